@@ -1,0 +1,76 @@
+"""Norms that have names in the literature."""
+
+import difflib
+import re
+from dataclasses import dataclass
+
+_EIGHT = "Ohtsuki and Iwasa, J. Theor. Biol. 231, 107 (2004)"
+_SCORING = "Nowak and Sigmund, Nature 393, 573 (1998)"
+_REVIEW = "Nowak and Sigmund, Nature 437, 1291 (2005)"
+_TERNARY = "Murase, Kim and Baek, Sci. Rep. 12, 455 (2022)"
+
+
+@dataclass(frozen=True)
+class NamedNorm:
+    name: str
+    aliases: tuple[str, ...]
+    prescriptions: str
+    citation: str
+
+
+def _leading(name: str, cells: str, *aliases: str) -> NamedNorm:
+    return NamedNorm(name, aliases, f"GG:CG:B BG:CG:B {cells}", _EIGHT)
+
+
+_EXAMPLES = {
+    "C1P1R1": "BB:DG:B BN:DN:B BG:CG:N NB:DB:N NN:DN:B NG:CG:B GB:DG:N GN:DG:N GG:CG:B",
+    "C1P1R2": "BB:DN:N BN:DG:G BG:CN:B NB:DG:G NN:CN:B NG:DG:N GB:DG:N GN:DG:B GG:CG:B",
+    "C1P2R1": "BB:DG:G BN:DB:B BG:CG:B NB:DG:N NN:DB:B NG:DG:N GB:DN:N GN:DG:G GG:CG:B",
+    "C1P2R2": "BB:DG:B BN:DG:N BG:DN:N NB:DN:N NN:DG:G NG:CG:N GB:DN:N GN:DG:B GG:CG:B",
+    "C2P1R1": "BB:DN:N BN:CN:B BG:CG:B NB:DG:G NN:CG:B NG:CG:B GB:DG:N GN:CN:B GG:CG:B",
+    "C2P1R2": "BB:DN:B BN:DG:N BG:CN:B NB:CG:B NN:DG:G NG:CN:B GB:DG:N GN:CG:B GG:CG:B",
+    "C2P2R1": "BB:DG:N BN:DN:N BG:CG:B NB:DG:B NN:DG:N NG:CG:B GB:DN:B GN:CN:B GG:CG:B",
+    "C2P2R2": "BB:CG:B BN:DN:B BG:CN:B NB:DB:B NN:CG:B NG:CN:B GB:DN:G GN:CG:B GG:CG:B",
+    "C3P1R1": "BB:DN:N BN:CG:B BG:CG:B NB:DN:G NN:CN:B NG:CG:B GB:DG:G GN:CG:B GG:CN:B",
+    "C3P1R2": "BB:DG:N BN:CG:B BG:DB:B NB:DG:B NN:CG:B NG:CN:B GB:DN:B GN:CN:B GG:CG:B",
+    "C3P2R1": "BB:DG:B BN:CG:B BG:CN:B NB:DG:B NN:CG:B NG:CN:B GB:DB:B GN:CG:B GG:CN:B",
+    "C3P2R2": "BB:DG:B BN:DB:B BG:CG:B NB:DB:B NN:CG:B NG:CG:B GB:DG:G GN:CG:B GG:CN:B",
+}
+
+CATALOGUE = (
+    _leading("L1", "GB:DG:G BB:CG:B", "Standing"),
+    _leading("L2", "GB:DG:B BB:CG:B", "Consistent Standing"),
+    _leading("L3", "GB:DG:G BB:DG:G", "Simple Standing", "SS"),
+    _leading("L4", "GB:DG:G BB:DG:B"),
+    _leading("L5", "GB:DG:B BB:DG:G"),
+    _leading("L6", "GB:DG:B BB:DG:B", "Stern Judging", "SJ"),
+    _leading("L7", "GB:DG:G BB:DB:B", "Staying"),
+    _leading("L8", "GB:DG:B BB:DB:B", "Judging"),
+    NamedNorm("Image Scoring", ("Scoring", "IS"), "_G:CG:B _B:DB:G", _SCORING),
+    NamedNorm("Shunning", ("SH",), "_G:CG:B _B:DB:B", _REVIEW),
+    *(NamedNorm(name, (), cells, _TERNARY) for name, cells in _EXAMPLES.items()),
+)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.-]", "", name).lower()
+
+
+_BY_NAME = {
+    _key(spelling): entry
+    for entry in CATALOGUE
+    for spelling in (entry.name, *entry.aliases, *(entry.name + alias for alias in entry.aliases))
+}
+
+
+def find(name: str) -> NamedNorm | None:
+    """The entry with this name or alias, whatever its capitals, spaces and hyphens."""
+    return _BY_NAME.get(_key(name))
+
+
+def unknown(name: str) -> str:
+    """What to tell someone who typed a name that is not here."""
+    names = {_key(spelling): spelling for entry in CATALOGUE for spelling in (entry.name, *entry.aliases)}
+    if close := difflib.get_close_matches(_key(name)[:40], names, n=1, cutoff=0.7):
+        return f"No norm has this name. Did you mean {names[close[0]]}?"
+    return "This is no norm. Give an ID, a name (L1 to L8, Stern Judging, C1P1R1, …) or cells such as GB:DG:B."

@@ -1,0 +1,59 @@
+"""The paper's four conjectured rules, as tests that make sense for any number of reputations.
+
+They are read off the flows and values of the stationary state, so a cell counts as much as it occurs. All four follow
+a *defector*: a donor who, in a meeting drawn from those where C is prescribed, played D. docs/conjecture.md has the
+definitions in words. Many resident tables are tested at once, along the first axis.
+"""
+
+import numpy as np
+
+from normscope.core.arrays import Bools, Floats, Ints
+from normscope.core.model import Model
+
+RULES = ("maintenance", "identification", "punishment", "apology")
+
+_MOST = 0.5
+_SOME = 0.1  # a share that rare reputations alone do not reach
+_DISGRACE = 0.5  # a reputation worth this many c less than a cooperator's is one to recover from
+
+
+def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: Model, bc: float) -> Bools:
+    """[table, rule]. `follow[n, X, Y]` is the outcome of the prescribed action, and `lapse` that of D."""
+    k = h.shape[1]
+    meetings = h[:, :, None] * h[:, None, :]
+    helping, refusing = meetings * cooperates, meetings * ~cooperates
+    received, given = np.einsum("nx,nxy->ny", h, cooperates), np.einsum("ny,nxy->nx", h, cooperates)
+
+    moves = _moves(follow, h)  # without errors
+    s = 1 - model.mu_a * k / (k - 1)
+    M = s * ((1 - model.mu_e) * moves + model.mu_e * _moves(lapse, h)) + model.mu_a / (k - 1)
+    totals = np.linalg.solve(np.eye(k) - M + h[:, None, :], np.stack([received, given], axis=2))
+    help_ahead = totals[..., 0]  # over all later rounds, up to a constant
+    value = (1 - model.mu_e) * (bc * help_ahead - totals[..., 1])
+
+    def at(quantity: Floats, reputations: Ints) -> Floats:
+        return np.take_along_axis(quantity, reputations.reshape(-1, k * k), axis=1).reshape(-1, k, k)
+
+    def mean(weights: Floats, quantity: Floats | Bools) -> Floats:
+        return np.asarray((weights * quantity).sum(axis=(1, 2)) / np.maximum(weights.sum(axis=(1, 2)), 1e-300))
+
+    maintenance = (helping * at(received, follow)).sum(axis=(1, 2)) > _MOST
+    identification = mean(helping, at(value, lapse) < at(value, follow) - _DISGRACE) > _MOST
+
+    punished = mean(helping, at(help_ahead, follow) - at(help_ahead, lapse)) > _SOME
+    disgraced = value < mean(helping, at(value, follow))[:, None] - _DISGRACE
+    justified = mean(refusing, at(disgraced.astype(float), follow) == 0) > _SOME
+
+    # Rounds that a defector who now follows the norm spends in each disgraced reputation, if no error comes to help.
+    patience = 1 / np.sqrt(model.mu_a)  # between the 1 of a real way back and the 1/μ of waiting for an error
+    start = np.stack([mean(helping, lapse == z) for z in range(k)], axis=1) * disgraced
+    staying = moves * disgraced[:, None, :] * (1 - 1e-12)
+    rounds = np.linalg.solve((np.eye(k) - staying).transpose(0, 2, 1), start[..., None])[..., 0]
+    apologises, forgiven = (rounds * given).sum(axis=1) > _MOST, rounds.sum(axis=1) < patience
+
+    return np.stack([maintenance, identification, punished & justified, apologises & forgiven], axis=1)
+
+
+def _moves(outcome: Ints, h: Floats) -> Floats:
+    """[n, X, Z]: the share of X's meetings that have the outcome Z."""
+    return np.stack([np.einsum("nxy,ny->nx", outcome == z, h) for z in range(h.shape[1])], axis=2)

@@ -1,0 +1,45 @@
+"""Arithmetic with 50 digits, for the few numbers that decide a norm's fate.
+
+At μ = 1e-6 an interval of b/c can end within 1e-17 of a round ratio, which a float cannot tell apart.
+"""
+
+import math
+from contextlib import AbstractContextManager
+from decimal import Context, Decimal, localcontext
+
+import numpy as np
+
+from normscope.core.arrays import Numbers
+
+TIE = 1e-24  # numbers that are relatively this close are equal by the structure of the norm
+
+
+def many_digits() -> AbstractContextManager[Context]:
+    return localcontext(Context(prec=50))
+
+
+def decimal(number: float) -> Decimal:
+    """The number as it was typed: 0.001, not the float nearest to it."""
+    return Decimal(repr(float(number)))
+
+
+def decimals(numbers: Numbers) -> Numbers:
+    return np.array([Decimal(float(x)) for x in numbers.flat], object).reshape(numbers.shape)
+
+
+def solve(A: Numbers, b: Numbers) -> Numbers:
+    """x with A x = b: solved in floats, then corrected by residuals that carry all the digits."""
+    inverse = np.linalg.inv(A.astype(float))
+    x = b * 0
+    for _ in range(6):
+        x = x + decimals(inverse @ (b - A @ x).astype(float))
+    return np.asarray(x)
+
+
+def rounded(number: Decimal, towards: float) -> float:
+    """The next float towards ±inf. An open interval with ends rounded outwards holds the same floats as before."""
+    nearest = float(number)
+    excess = float(number - Decimal(nearest))
+    if abs(excess) <= TIE * abs(nearest) or (excess > 0) != (towards > 0):
+        return nearest
+    return math.nextafter(nearest, towards)

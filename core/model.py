@@ -1,0 +1,47 @@
+"""The parameters of the model, and the ranges in which its answers are known to be accurate."""
+
+import math
+from dataclasses import dataclass
+
+from normscope.core.errors import InputError
+
+LETTERS = {2: "BG", 3: "BNG", 4: "BNMG", 5: "BNMLG", 6: "BNMLKG"}
+SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
+LARGEST_BC = 1e6
+CORE_RANGE = (1.1, 10.0)
+PAPER_RATIOS = (1.1, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The rates of implementation and assignment error, and the cooperation level that a CESS must reach."""
+
+    mu_e: float = 0.001
+    mu_a: float = 0.001
+    min_cooperation: float = 0.99
+
+    def __post_init__(self) -> None:
+        accurate = f"between {SMALLEST_RATE:g} and {LARGEST_RATE:g}"
+        if self.mu_a == 0:
+            raise InputError(f"With mu_a = 0 the stationary state is not unique. Choose mu_a {accurate}.")
+        if not SMALLEST_RATE <= self.mu_a <= LARGEST_RATE:
+            raise InputError(f"mu_a = {self.mu_a:g} is outside the range known to be accurate. Choose it {accurate}.")
+        if self.mu_e != 0 and not SMALLEST_RATE <= self.mu_e <= LARGEST_RATE:
+            raise InputError(
+                f"mu_e = {self.mu_e:g} is outside the range known to be accurate. Choose 0, or a rate {accurate}."
+            )
+        if not 0 < self.min_cooperation <= 1:
+            raise InputError(f"min_cooperation = {self.min_cooperation:g} must be above 0 and at most 1, such as 0.99.")
+
+
+def letters(k: int) -> str:
+    """The names of k reputations, in the order of their numbers: B is 0 and G is k − 1."""
+    if k not in LETTERS:
+        raise InputError(f"There can be 2 to 6 reputations, not {k}.")
+    return LETTERS[k]
+
+
+def check_bc(bc: float) -> float:
+    if not (math.isfinite(bc) and 1 < bc <= LARGEST_BC):
+        raise InputError(f"b/c = {bc:g} cannot be used. Choose a ratio above 1 and at most {LARGEST_BC:,.0f}.")
+    return float(bc)

@@ -1,0 +1,117 @@
+"""A social norm as an immutable value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations, product
+
+import numpy as np
+
+from normscope.core.arrays import Ints
+from normscope.core.errors import InputError
+from normscope.core.model import letters
+
+D, C = 0, 1
+ACTIONS = "DC"
+
+
+@dataclass(frozen=True)
+class Norm:
+    """An assignment rule R(X, Y, A) and an action rule P(X, Y) over k reputations, named by its ID."""
+
+    id: int
+    k: int = 3
+
+    def __post_init__(self) -> None:
+        letters(self.k)
+        object.__setattr__(self, "id", int(self.id))  # a numpy integer would overflow
+        if not 0 <= self.id < id_limit(self.k):
+            raise InputError(
+                f"With {self.k} reputations an ID is between 0 and {id_limit(self.k) - 1}. "
+                "Check the digits, or give the number of reputations (--reputations)."
+            )
+
+    @classmethod
+    def from_rules(cls, R: Ints, P: Ints) -> "Norm":
+        """The norm with R[X, Y, A] and P[X, Y]."""
+        k = len(P)
+        assignment_rule = sum(int(z) * k**place for place, z in enumerate(R.flat))
+        action_rule = sum(int(a) << place for place, a in enumerate(P.flat))
+        return cls(assignment_rule << k * k | action_rule, k)
+
+    @property
+    def letters(self) -> str:
+        return letters(self.k)
+
+    @property
+    def assignment_rule(self) -> int:
+        return self.id >> self.k**2
+
+    @property
+    def action_rule(self) -> int:
+        return self.id % 2 ** (self.k**2)
+
+    @cached_property
+    def R(self) -> Ints:
+        """R[X, Y, A]: the new reputation of donor X after action A (0 is D, 1 is C) towards recipient Y."""
+        return _digits(self.assignment_rule, self.k, (self.k, self.k, 2))
+
+    @cached_property
+    def P(self) -> Ints:
+        """P[X, Y]: the action prescribed to donor X towards recipient Y."""
+        return _digits(self.action_rule, 2, (self.k, self.k))
+
+    @property
+    def follow(self) -> Ints:
+        """The outcome, in each cell, of doing as prescribed."""
+        return np.where(self.P == C, self.R[..., C], self.R[..., D])
+
+    @property
+    def other(self) -> Ints:
+        """The outcome, in each cell, of the opposite action."""
+        return np.where(self.P == C, self.R[..., D], self.R[..., C])
+
+    @property
+    def is_second_order(self) -> bool:
+        """Whether both rules ignore the donor's reputation."""
+        return bool(np.all(self.R[0] == self.R) and np.all(self.P[0] == self.P))
+
+    @property
+    def prescriptions(self) -> list[str]:
+        """The cells in the paper's notation, in the order BB, BN, …, GG."""
+        name, follow, other = self.letters, self.follow, self.other
+        return [
+            f"{name[x]}{name[y]}:{ACTIONS[self.P[x, y]]}{name[follow[x, y]]}:{name[other[x, y]]}"
+            for x, y in product(range(self.k), repeat=2)
+        ]
+
+    @cached_property
+    def canonical_id(self) -> int:
+        """The largest ID among all relabellings, the same for norms that differ only by labels."""
+        return max(self.relabelled(order).id for order in permutations(range(self.k)))
+
+    def relabelled(self, order: Sequence[int]) -> "Norm":
+        """The same norm with the reputation numbered order[i] renamed i."""
+        cells = np.ix_(order, order)
+        return Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells])
+
+    def with_cell(self, donor: int, recipient: int, action: int, follow: int, other: int) -> "Norm":
+        """A copy with one prescription replaced."""
+        R, P = self.R.copy(), self.P.copy()
+        P[donor, recipient] = action
+        R[donor, recipient, action], R[donor, recipient, 1 - action] = follow, other
+        return Norm.from_rules(R, P)
+
+    def __str__(self) -> str:
+        return " ".join(self.prescriptions)
+
+
+def id_limit(k: int) -> int:
+    """How many norms there are before labels are ignored."""
+    return int(k ** (2 * k * k)) << k * k
+
+
+def _digits(number: int, base: int, shape: tuple[int, ...]) -> Ints:
+    digits = np.array([number // base**place % base for place in range(int(np.prod(shape)))]).reshape(shape)
+    digits.flags.writeable = False
+    return digits

@@ -1,0 +1,85 @@
+"""Cuts typed or pasted text into cells, and remembers where each stood so that errors can point at it."""
+
+import re
+from dataclasses import dataclass
+
+from normscope.core.errors import InputError
+
+LONGEST_TEXT = 20_000
+_EXCERPT = 36  # characters shown on each side of a fault
+
+# What a row of the paper's tables holds besides prescriptions: comments, rules, the class, fractions.
+_TABLE_NOISE = r"%[^\n]*|\\(?:hline|spadesuit|clubsuit)|C\d-P\d-R\d|\(?\d\.\d+\)?"
+_REWRITES = {r"\ast": "*", r"\_": "_", "∗": "*", "$": "", "{": "", "}": "", "\ufeff": "", "→": "->"}
+_SEPARATOR = r"\\\\|[\s,;&|\"']"
+_WORD = re.compile(r"\(\w->\w\):? *\S*|\S+")
+
+
+@dataclass(frozen=True)
+class Word:
+    """One cell as written, in capitals and without markup."""
+
+    text: str
+    source: str
+    places: tuple[int, ...]  # where in the source each character stood
+
+    def error(self, offset: int, message: str) -> InputError:
+        """An error that points at this word's character number `offset`, or just past its end."""
+        place = self.places[offset] if offset < len(self.places) else self.places[-1] + 1
+        return error_at(self.source, place, message)
+
+
+def error_at(source: str, place: int, message: str) -> InputError:
+    start = max(0, place - _EXCERPT)
+    excerpt = "".join(c if c.isprintable() else " " for c in source[start : place + _EXCERPT])
+    return InputError(f"{message}\n  {excerpt}\n  {' ' * (place - start)}^")
+
+
+def words(source: str) -> list[Word]:
+    if len(source) > LONGEST_TEXT:
+        raise InputError(f"That text has {len(source):,} characters. Give one norm or pattern at a time.")
+    blanks = f"{_TABLE_NOISE}|{_SEPARATOR}" if "&" in source else _SEPARATOR
+    pieces = re.compile(f"(?P<blank>{blanks})|{'|'.join(map(re.escape, _REWRITES))}|.", re.DOTALL)
+    clean, places = [], []
+    for piece in pieces.finditer(source):
+        for character in " " if piece["blank"] else _REWRITES.get(piece[0], piece[0]):
+            clean.append(character.upper() if character.isascii() else character)
+            places.append(piece.start())
+    return [Word(word[0], source, tuple(places[word.start() : word.end()])) for word in _WORD.finditer("".join(clean))]
+
+
+class Reader:
+    """Reads one word from left to right."""
+
+    def __init__(self, word: Word, example: str) -> None:
+        self.word, self.example, self.offset = word, example, 0
+
+    @property
+    def rest(self) -> str:
+        return self.word.text[self.offset :]
+
+    def skip(self, text: str) -> bool:
+        found = self.rest.startswith(text)
+        self.offset += len(text) if found else 0
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self.skip(text):
+            raise self.error(f"'{text}'")
+
+    def one_of(self, choices: str, what: str) -> int:
+        if not self.rest or self.rest[0] not in choices:
+            raise self.error(f"{what} ({', '.join(choices)})")
+        self.offset += 1
+        return choices.index(self.word.text[self.offset - 1])
+
+    def donors(self, names: str) -> list[int]:
+        """One donor, or all of them for `_`."""
+        return list(range(len(names))) if self.skip("_") else [self.one_of(names, "the donor's reputation")]
+
+    def finish(self) -> None:
+        if self.rest:
+            raise self.error("a space before the next cell")
+
+    def error(self, expected: str) -> InputError:
+        return self.word.error(self.offset, f"Expected {expected} here, as in {self.example}.")

@@ -1,0 +1,143 @@
+"""Finds the CESS of one block: solve the flows, screen the tables, and turn those that remain into families."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from normscope.core import ids, mirrors, taxonomy
+from normscope.core.arrays import Floats, Ints, Numbers
+from normscope.core.families import Families
+from normscope.core.kernels import refine, split
+from normscope.core.kernels.screen import screen
+from normscope.core.kernels.settle import Settled, chances, settle
+from normscope.core.kernels.tables import fitting_orders
+from normscope.core.model import Model
+from normscope.core.orders import all_orders
+from normscope.core.spaces import Batch
+from normscope.core.task import Found, Task, tally
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Tables that may hold a CESS."""
+
+    tables: Ints
+    source: Ints  # each one's row in the batch
+    h: Numbers
+    cooperation: Floats
+
+    def __getitem__(self, rows: Numbers) -> "Candidates":
+        return Candidates(self.tables[rows], self.source[rows], self.h[rows], self.cooperation[rows])
+
+
+def search_block(task: Task, block: int) -> Found:
+    k, batch = task.space.k, task.space.batch(block)
+    settled = settle(k, batch.tables, task.model)
+    candidates, order, images = _with_paper_labels(k, _cooperative(task, batch, settled), batch.labelled)
+    table, other, ends = _stable_members(task, candidates, _allowed(task, batch, candidates, order))
+
+    present, table = np.unique(table, return_inverse=True)
+    candidates = candidates[present]
+    tables = candidates.tables.reshape(-1, k, k)[:, : task.space.donors]
+    follow, cooperates = tables >> 3, tables >> 3 != tables & 7
+    families = Families(
+        cooperates[table],
+        follow[table],
+        other.reshape(-1, task.space.donors, k),
+        ends[:, 0],
+        ends[:, 1],
+        candidates.h.real[table],
+        candidates.cooperation[table],
+        taxonomy.classify(cooperates, follow, exponents(k, candidates.tables))[table],
+        settled.saddle[candidates.source][table],
+    )
+    mirrored = images[present][table] > 1
+    if batch.norms is None:
+        families, rows = mirrors.without_repeats(families, mirrored)
+        table = table[rows]
+    else:
+        families = replace(families, other=mirrors.largest_images(families, mirrored))
+
+    shares = None
+    if batch.weights is not None:  # a table that is listed under several orders of value is drawn that much more often
+        drawn = candidates.source
+        shares = batch.weights[drawn] / fitting_orders(k, batch.tables[drawn], task.space.orders)[1]
+    return Found(families, tally(task, families, table, shares, len(batch.tables), _undecided(task, batch, settled)))
+
+
+def exponents(k: int, tables: Ints) -> Floats:
+    """α in h ~ μ^α, for each table and reputation."""
+    return taxonomy.exponents(*(settle(k, tables, model).h for model in taxonomy.SCALING_MODELS))
+
+
+def _cooperative(task: Task, batch: Batch, settled: Settled) -> Candidates:
+    """The tables that reach the cooperation level and are not clearly unstable, with their final h."""
+    k, model = task.space.k, task.model
+    if task.ratios:
+        from normscope.core.kernels import published
+
+        spare, leeway = published.screening(settled.rate, task.width)
+    else:
+        spare, leeway = np.where(settled.circling, -np.inf, 1e-4), np.zeros(len(batch.tables))
+    limits = (1 - model.mu_a * k / (k - 1), float(model.mu_e), *task.keep)
+    threshold = model.min_cooperation - spare
+    tables, source = screen(
+        k, batch.tables, settled.h, chances(k, model), threshold, leeway, limits, batch.twins, task.space.orders
+    )
+    if task.ratios:
+        flows, which = np.unique(source, return_inverse=True)
+        h, cooperation = published.residents(batch.tables[flows], model)
+        return Candidates(tables, source, h[which], cooperation[which])[cooperation[which] > model.min_cooperation]
+    _, first, which = np.unique(source, return_index=True, return_inverse=True)
+    precise, cooperation = refine.polish(
+        k, tables[first], settled.h[source[first]], chances(k, model), refine.twofold_rates(k, model)
+    )
+    return Candidates(tables, source, precise[which], cooperation[which])[cooperation[which] >= model.min_cooperation]
+
+
+def _with_paper_labels(k: int, candidates: Candidates, only_if_unchanged: bool) -> tuple[Candidates, Ints, Ints]:
+    orders = all_orders(k)
+    order, images = refine.paper_orders(k, candidates.tables, np.ascontiguousarray(candidates.h.real), orders)
+    tables = orders.codes[order[:, None], np.take_along_axis(candidates.tables, orders.cells[order], axis=1)]
+    labelled = replace(candidates, tables=tables, h=np.take_along_axis(candidates.h, orders.old[order], axis=1))
+    if only_if_unchanged:
+        return labelled[order == 0], order[order == 0], images[order == 0]
+    return labelled, order, images
+
+
+def _allowed(task: Task, batch: Batch, candidates: Candidates, order: Ints) -> Ints:
+    """[table, cell]: the outcomes of the opposite action that belong to the space."""
+    k, cells, orders = task.space.k, task.space.donors * task.space.k, all_orders(task.space.k)
+    tables = candidates.tables[:, :cells]
+    if batch.norms is not None:
+        other = ids.cells(batch.norms[candidates.source], k)[2].reshape(-1, cells)
+        return np.asarray(orders.sets[order[:, None], 1 << np.take_along_axis(other, orders.cells[order], axis=1)])
+    if (pattern := task.space.pattern) is not None:
+        allowed = (pattern.for_all_donors() if task.space.second_order else pattern.allowed).reshape(cells, 2, 2)
+        return np.where(tables >> 3 != tables & 7, allowed[:, 1, 0], allowed[:, 0, 1])
+    return np.full(tables.shape, 2**k - 1, np.uint8)
+
+
+def _stable_members(task: Task, candidates: Candidates, allowed: Ints) -> split.Rows:
+    k, model = task.space.k, task.model
+    tables, h, allowed = map(np.ascontiguousarray, (candidates.tables, candidates.h, allowed))
+    if task.ratios:
+        from normscope.core.kernels import published
+
+        return published.stable_members(tables, h, allowed, model, task.ratios, task.width)
+    lines = refine.half_lines(k, tables, h, chances(k, model), refine.twofold_rates(k, model))
+    return split.families(k, tables, allowed, lines, task.keep)
+
+
+def _undecided(task: Task, batch: Batch, settled: Settled) -> int:
+    """Flows that were cooperative when last seen, but never came to rest. They hold no CESS, and are reported."""
+    tables, h = batch.tables[settled.circling], settled.h[settled.circling]
+    cooperates = (tables >> 3 != tables & 7).reshape(-1, task.space.k, task.space.k)
+    return int((np.einsum("nx,ny,nxy->n", h, h, cooperates) >= task.model.min_cooperation).sum())
+
+
+def fractions(k: int, tables: Ints, model: Model) -> Floats:
+    """The stationary fractions of any tables, to the last digit."""
+    settled = settle(k, tables, model)
+    precise, _ = refine.polish(k, tables, settled.h, chances(k, model), refine.twofold_rates(k, model))
+    return np.where(settled.circling[:, None], settled.h, precise.real)

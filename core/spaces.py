@@ -1,0 +1,216 @@
+"""What a search covers, and how that is cut into blocks.
+
+A space lists resident tables (see `kernels`). A C cell is stable only if following is worth more than lapsing, so it
+is enough to list the tables whose reputations are numbered in order of value.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from normscope.core import ids
+from normscope.core.arrays import Floats, Ints
+from normscope.core.norm import C, D
+from normscope.core.orders import Orders, all_orders
+from normscope.core.pattern import Pattern
+
+LAYOUT = 1  # raise this whenever a block number comes to mean other tables: unfinished runs depend on it
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The tables of one block."""
+
+    tables: Ints
+    twins: bool = False  # each stands for all tables with its flow
+    labelled: bool = False  # a table counts only if it already has the paper's labels
+    norms: Ints | None = None  # the ID of the one member that is asked about
+    weights: Floats | None = None  # how many tables a sampled one stands for
+
+
+@dataclass(frozen=True)
+class Space:
+    k: int
+    second_order: bool = False
+    ordered: bool = True  # False lists cycles of value too, which only the published arithmetic could accept
+
+    @property
+    def donors(self) -> int:
+        return 1 if self.second_order else self.k
+
+    @property
+    def size(self) -> int:
+        """How many tables, or flows, have to be looked at."""
+        raise NotImplementedError
+
+    @property
+    def pattern(self) -> Pattern | None:
+        return None
+
+    @property
+    def blocks(self) -> int:
+        """Each takes well under a second. Their number shares no factor with the size, so that they come out alike."""
+        blocks = max(1, math.ceil(self.size / (2**16 if self.ordered and self.k <= 3 else 2**17)))
+        while math.gcd(blocks, self.size) > 1 and self.size:
+            blocks += 1
+        return blocks
+
+    def batch(self, block: int) -> Batch:
+        raise NotImplementedError
+
+    @property
+    def orders(self) -> Orders:
+        """The relabellings under which a table is listed again."""
+        orders = all_orders(self.k)
+        return orders if self.ordered else orders._replace(inverted=orders.inverted * 0)
+
+    def _codes(self) -> list[int]:
+        return [8 * f + d for f in range(self.k) for d in range(f + 1 if self.ordered else self.k)]
+
+    def _spell_out(self, slots: list[tuple[list[int], list[tuple[int, ...]]]], numbers: Ints) -> Ints:
+        """Each slot is some cells, and the choices of codes for them."""
+        from normscope.core.kernels.tables import spell_out
+
+        radices = np.array([len(choices) for _, choices in slots])
+        codes, slot_of = np.zeros((self.k**2, radices.max()), np.uint8), np.zeros(self.k**2, np.int64)
+        for slot, (cells, choices) in enumerate(slots):
+            codes[cells, : len(choices)], slot_of[cells] = np.array(choices).T, slot
+        return spell_out(self.k, codes, slot_of, radices, numbers)
+
+    def _slot(self, x: int, y: int, codes: list[int]) -> tuple[list[int], list[tuple[int, ...]]]:
+        cells = [self.k * donor + y for donor in (range(self.k) if self.second_order else [x])]
+        return cells, [(code,) * len(cells) for code in codes]
+
+
+@dataclass(frozen=True)
+class Whole(Space):
+    """All norms, or all second-order norms."""
+
+    @property
+    def _slots(self) -> list[tuple[list[int], list[tuple[int, ...]]]]:
+        k, codes = self.k, self._codes()
+        if self.second_order:
+            return [self._slot(0, y, codes) for y in range(k)]
+        pairs: list[tuple[int, ...]] = list(combinations_with_replacement(codes, 2))  # XY and YX enter as a sum
+        return [
+            self._slot(x, x, codes) if x == y else ([k * x + y, k * y + x], pairs)
+            for x, y in combinations_with_replacement(range(k), 2)
+        ]
+
+    @property
+    def size(self) -> int:
+        return math.prod(len(choices) for _, choices in self._slots)
+
+    def batch(self, block: int) -> Batch:
+        from normscope.core.kernels.tables import owned
+
+        tables = self._spell_out(self._slots, np.arange(block, self.size, self.blocks))
+        return Batch(tables.compress(owned(self.k, tables, self.orders, self.second_order), 0), not self.second_order)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slice(Space):
+    """The norms that match a pattern in the paper's labels, under every order of value."""
+
+    where: Pattern
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.where
+
+    @functools.cached_property
+    def _grids(self) -> list[list[tuple[list[int], list[tuple[int, ...]]]]]:
+        k, allowed = self.k, self.where.for_all_donors() if self.second_order else self.where.allowed
+
+        def possible(x: int, y: int, follow: int, lapse: int) -> bool:
+            cell = allowed[x, y].tolist()
+            if (x, y) == (self.donors - 1, k - 1) and 0 < lapse < k - 1:
+                return False  # R(G, G, D) is B by definition, or else G
+            if follow == lapse:
+                return bool(cell[D][D] >> follow & 1 and cell[D][C])
+            return bool(cell[C][C] >> follow & cell[C][D] >> lapse & 1)
+
+        cells = list(np.ndindex(self.donors, k))
+        codes = [[8 * f + d for f, d in np.ndindex(k, k) if possible(x, y, f, d)] for x, y in cells]
+        return [
+            [self._slot(*cell, [c for c in some if not inverted >> c & 1]) for cell, some in zip(cells, codes, strict=True)]
+            for inverted in (self.orders.inverted.tolist() if self.ordered else [0])
+        ]
+
+    @functools.cached_property
+    def _sizes(self) -> list[int]:
+        return [math.prod(len(choices) for _, choices in grid) for grid in self._grids]
+
+    @property
+    def size(self) -> int:
+        return sum(self._sizes)
+
+    def batch(self, block: int) -> Batch:
+        from normscope.core.kernels.tables import fitting_orders
+
+        found, before, blocks = [np.zeros((0, self.k**2), np.uint8)], 0, self.blocks
+        for p, (grid, size) in enumerate(zip(self._grids, self._sizes, strict=True)):
+            if len(numbers := np.arange((block - before) % blocks, size, blocks)):
+                tables = self._spell_out(grid, numbers)
+                found.append(tables[fitting_orders(self.k, tables, self.orders)[0] == p])
+            before += size
+        return Batch(np.concatenate(found), labelled=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules(Space):
+    """Some assignment rules, no two alike up to labels, each with all of its action rules."""
+
+    rules: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.rules) << self.k**2
+
+    @property
+    def blocks(self) -> int:
+        return math.ceil(self.size / 2**17)
+
+    def batch(self, block: int) -> Batch:
+        k = self.k
+        positions = np.arange(block << 17, min(block + 1 << 17, self.size))
+        norms = self.rules[positions >> k * k] << k * k | positions % 2 ** (k * k)
+        cooperates, follow, other = ids.cells(norms, k)
+        useful = np.flatnonzero(~(cooperates & (follow == other)).any(axis=(1, 2)))
+        # A rule that is its own mirror image has pairs of action rules that make one norm.
+        useful = useful[ids.canonical(norms[useful], k) == norms[useful]]
+        tables = 8 * follow + np.where(cooperates, other, follow)
+        return Batch(tables[useful].reshape(-1, k * k), norms=norms[useful])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample(Space):
+    """Tables drawn at random, with replacement.
+
+    A table's family grows with each D cell, so D cells are drawn more often, and weighted less. That takes most of the
+    heavy tail out of the estimate.
+    """
+
+    draws: int
+    seed: int
+
+    @property
+    def size(self) -> int:
+        return self.draws
+
+    @property
+    def blocks(self) -> int:
+        return math.ceil(self.draws / 2**18)
+
+    def batch(self, block: int) -> Batch:
+        k, favour = self.k, max(1, self.k - 1)
+        urn = np.array([c for c in self._codes() for _ in range(favour if c >> 3 == c & 7 else 1)], np.uint8)
+        random = np.random.Generator(np.random.PCG64([self.seed, block]))
+        draws = min(2**18, self.draws - (block << 18))
+        balls = random.integers(len(urn), size=(draws, k * k), dtype=np.uint8)
+        tables = urn.take(balls)
+        d_cells = (tables >> 3 == tables & 7).sum(axis=1, dtype=np.uint8)
+        return Batch(tables, weights=float(len(urn)) ** (k * k) / (float(favour) ** np.arange(k * k + 1))[d_cells])

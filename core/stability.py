@@ -1,0 +1,91 @@
+"""For which b/c a norm beats every mutant.
+
+With h fixed, a player faces a Markov decision process, so it is enough to try one deviation at a time. For two
+reputations this is the condition of Glynatsi, Hilbe and Murase (arXiv:2509.08006).
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from normscope.core import digits
+from normscope.core.arrays import Floats, Numbers
+from normscope.core.dynamics import transitions
+from normscope.core.model import Model
+from normscope.core.norm import C, D, Norm
+
+Cell = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The open interval of b/c > 1 in which a norm is stable, and the cell that sets each end."""
+
+    low: float = 1.0
+    high: float = math.inf
+    low_cell: Cell | None = None
+    high_cell: Cell | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not math.nextafter(self.low, math.inf) < self.high
+
+    def __contains__(self, bc: float) -> bool:
+        return self.low < bc < self.high
+
+
+@dataclass(frozen=True)
+class Stability:
+    """Everything here is linear in b, so the last axis holds the two coefficients of x[0]·b + x[1], with c = 1."""
+
+    values: Numbers  # [X]: what holding X is worth over all later rounds, relative to the population's mean
+    margins: Numbers  # [X, Y]: what a donor in this cell loses by the opposite action
+
+    def values_at(self, bc: float) -> Floats:
+        return _at(self.values, bc)
+
+    def margins_at(self, bc: float) -> Floats:
+        return _at(self.margins, bc)
+
+    @property
+    def interval(self) -> Interval:
+        """Each cell's margin is positive on a half-line of b/c; this is their intersection."""
+        low, high = 1.0, math.inf
+        low_cell = high_cell = None
+        # From GG backwards, so that of cells with the same bound the commoner one is named.
+        for x, y in reversed(list(np.ndindex(self.margins.shape[:2]))):
+            start, end = _half_line(*self.margins[x, y])
+            if start > low:
+                low, low_cell = start, (x, y)
+            if end < high:
+                high, high_cell = end, (x, y)
+        return Interval(low, high, low_cell, high_cell)
+
+
+def stability(norm: Norm, model: Model, h: Numbers) -> Stability:
+    """`h` holds the stationary fractions as decimals."""
+    k, P = norm.k, norm.P.astype(object)
+    mu_e, mu_a = digits.decimal(model.mu_e), digits.decimal(model.mu_a)
+    with digits.many_digits():
+        M = h @ transitions(norm, model)  # M[X, Z]: from one reputation to the next
+        r = (1 - mu_e) * np.stack([h @ P, -(P @ h)], axis=1)  # payoff per round: help received, help given
+        v = digits.solve(np.eye(k, dtype=int) - M + h, r - h @ r)  # v = r − g + M v, with mean 0
+        s = 1 - mu_a * k / (k - 1)
+        incentive = s * (v[norm.R[..., C]] - v[norm.R[..., D]]) - np.array([0, 1])  # to cooperate, less its cost
+        return Stability(v, np.where(norm.P[..., None] == C, incentive, -incentive))
+
+
+def _at(linear: Numbers, bc: float) -> Floats:
+    with digits.many_digits():
+        return np.asarray(linear[..., 0] * Decimal(bc) + linear[..., 1]).astype(float)
+
+
+def _half_line(slope: Decimal, offset: Decimal) -> tuple[float, float]:
+    """Where slope·b + offset > 0."""
+    if abs(slope) < digits.TIE:
+        return (-math.inf, math.inf) if offset > digits.TIE else (math.inf, math.inf)
+    with digits.many_digits():
+        root = -offset / slope
+        return (digits.rounded(root, -math.inf), math.inf) if slope > 0 else (-math.inf, digits.rounded(root, math.inf))

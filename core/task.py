@@ -1,0 +1,50 @@
+"""What a worker is given, and what it hands back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from normscope.core.arrays import Floats, Ints
+from normscope.core.families import Families
+from normscope.core.model import CORE_RANGE, PAPER_RATIOS, Model
+from normscope.core.spaces import Space
+
+Tally = dict[str, float]  # named numbers that add up over blocks
+
+
+@dataclass(frozen=True)
+class Task:
+    space: Space
+    model: Model
+    keep: tuple[float, float]  # a norm is kept if its interval starts below the first b/c and ends above the second
+    ratios: tuple[float, ...] = ()  # at which to apply the published arithmetic; none for the exact method
+    width: float = 1.0  # of the published method's screens; wider must change nothing
+
+
+@dataclass(frozen=True)
+class Found:
+    families: Families
+    tally: Tally
+
+
+def tally(task: Task, families: Families, table: Ints, shares: Floats | None, solved: int, undecided: int) -> Tally:
+    """`table` numbers each row's resident table, and `shares` says how many tables each of those stands for."""
+    in_core = (families.low < CORE_RANGE[0]) & (families.high > CORE_RANGE[1])
+    sizes = families.sizes
+    counts: Tally = {
+        "solved": solved,
+        "undecided": undecided,
+        "rows": len(families),
+        "norms": families.total,
+        "families": len(np.unique(table)),
+        "on saddles": int(sizes[families.saddle].sum()),
+        "core": int(sizes[in_core].sum()),
+        "core families": len(np.unique(table[in_core])),
+    }
+    counts |= {f"class {name}": n for name, n in families[in_core].by_class().items()}
+    for bc in task.ratios or PAPER_RATIOS:
+        counts[f"bc {bc!r}"] = int(sizes[(families.low < bc) & (families.high > bc)].sum())
+    if shares is not None:
+        terms = shares * np.bincount(table[in_core], sizes[in_core].astype(float), len(shares))
+        counts |= {f"moment {power}": float((terms**power).sum()) for power in (1, 2, 3)}
+    return counts
