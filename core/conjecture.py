@@ -8,6 +8,7 @@ definitions in words. Many resident tables are tested at once, along the first a
 import numpy as np
 
 from normscope.core.arrays import Bools, Floats, Ints
+from normscope.core.families import Families
 from normscope.core.model import Model
 
 RULES = ("maintenance", "identification", "punishment", "apology")
@@ -17,7 +18,20 @@ _SOME = 0.1  # a share that rare reputations alone do not reach
 _DISGRACE = 0.5  # a reputation worth this many c less than a cooperator's is one to recover from
 
 
-def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: Model, bc: float) -> Bools:
+def families_hold(families: Families, model: Model, bc: float | None) -> Bools:
+    """[row, rule]. Without a b/c, each row is judged at 2, or in the middle of its interval if that misses 2."""
+    middle = (families.low + np.minimum(families.high, families.low + 2)) / 2
+    ratios = (
+        np.where((families.low >= 2) | (families.high <= 2), middle, 2.0) if bc is None else np.full(len(middle), bc)
+    )
+    shape = (len(families), families.k, families.k)
+    cooperates, follow, lapse = (
+        np.broadcast_to(a, shape) for a in (families.cooperates, families.follow, families.lapse)
+    )
+    return rules_hold(cooperates, follow, lapse, families.h, model, ratios[:, None])
+
+
+def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: Model, bc: float | Floats) -> Bools:
     """[table, rule]. `follow[n, X, Y]` is the outcome of the prescribed action, and `lapse` that of D."""
     k = h.shape[1]
     meetings = h[:, :, None] * h[:, None, :]

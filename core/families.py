@@ -12,7 +12,9 @@ from normscope.core.norm import ACTIONS, C, D, Norm
 from normscope.core.pattern import Pattern, spell
 from normscope.core.taxonomy import class_name
 
-_MEMBERS = np.array([[z for z in range(6) if outcomes >> z & 1] + [0] * (6 - outcomes.bit_count()) for outcomes in range(64)])
+_MEMBERS = np.array(
+    [[z for z in range(6) if outcomes >> z & 1] + [0] * (6 - outcomes.bit_count()) for outcomes in range(64)]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,7 @@ class Families:
 
     @property
     def lapse(self) -> Ints:
-        """R(X, Y, D), for rows from a search, whose C cells have a single other outcome."""
+        """R(X, Y, D). It is part of the resident table, so a C cell has a single other outcome."""
         return np.where(self.cooperates, _MEMBERS[self.other, 0], self.follow)
 
     def by_class(self) -> dict[str, int]:
@@ -86,8 +88,8 @@ class Families:
         return np.ascontiguousarray(codes).view(f"V{codes.itemsize * codes.shape[1]}")[:, 0]
 
     def stable_from(self, low: float, high: float) -> "Families":
-        """The members that are stable at every b/c from `low` to `high`."""
-        return self[(self.low < low) & (self.high > high)]
+        """The members that are stable at every b/c from `low` to `high`, and those whose interval is not known."""
+        return self[~((self.low >= low) | (self.high <= high))]
 
     def matching(self, pattern: Pattern) -> "Families":
         allowed = pattern.allowed if self.donors > 1 else pattern.for_all_donors()

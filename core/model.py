@@ -7,6 +7,7 @@ from normscope.core.errors import InputError
 
 LETTERS = {2: "BG", 3: "BNG", 4: "BNMG", 5: "BNMLG", 6: "BNMLKG"}
 SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
+SMALLEST_PUBLISHED_RATE = 1e-4
 LARGEST_BC = 1e6
 CORE_RANGE = (1.1, 10.0)
 PAPER_RATIOS = (1.1, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)
@@ -45,3 +46,15 @@ def check_bc(bc: float) -> float:
     if not (math.isfinite(bc) and 1 < bc <= LARGEST_BC):
         raise InputError(f"b/c = {bc:g} cannot be used. Choose a ratio above 1 and at most {LARGEST_BC:,.0f}.")
     return float(bc)
+
+
+def check_published(model: Model, k: int, ratios: tuple[float, ...] = ()) -> None:
+    """The paper's arithmetic stops at a fixed derivative, so its error grows as μa falls, until it is all noise."""
+    if k != 3:
+        raise InputError("The published method is the paper's arithmetic for three reputations. Use --method exact.")
+    if model.mu_a < SMALLEST_PUBLISHED_RATE:
+        raise InputError(
+            f"The published method is not known to hold below mu_a = {SMALLEST_PUBLISHED_RATE:g}. Use --method exact."
+        )
+    if len(ratios) > 32 or max(ratios, default=0) > 100:
+        raise InputError("The published method takes up to 32 ratios b/c, none above 100. Use --method exact.")

@@ -62,7 +62,11 @@ def search_block(task: Task, block: int) -> Found:
     if batch.weights is not None:  # a table that is listed under several orders of value is drawn that much more often
         drawn = candidates.source
         shares = batch.weights[drawn] / fitting_orders(k, batch.tables[drawn], task.space.orders)[1]
-    return Found(families, tally(task, families, table, shares, len(batch.tables), _undecided(task, batch, settled)))
+    counts = tally(task, families, table, shares, len(batch.tables), _undecided(task, batch, settled))
+    if shares is not None:  # a family that was drawn twice counts twice in the estimate, but is kept once
+        _, first = np.unique(families.table_keys(), return_index=True)
+        families = families[np.isin(table, table[first])]
+    return Found(families, counts | {"rows": len(families)})
 
 
 def exponents(k: int, tables: Ints) -> Floats:

@@ -136,7 +136,10 @@ class Slice(Space):
         cells = list(np.ndindex(self.donors, k))
         codes = [[8 * f + d for f, d in np.ndindex(k, k) if possible(x, y, f, d)] for x, y in cells]
         return [
-            [self._slot(*cell, [c for c in some if not inverted >> c & 1]) for cell, some in zip(cells, codes, strict=True)]
+            [
+                self._slot(*cell, [c for c in some if not inverted >> c & 1])
+                for cell, some in zip(cells, codes, strict=True)
+            ]
             for inverted in (self.orders.inverted.tolist() if self.ordered else [0])
         ]
 

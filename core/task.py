@@ -9,7 +9,7 @@ from normscope.core.families import Families
 from normscope.core.model import CORE_RANGE, PAPER_RATIOS, Model
 from normscope.core.spaces import Space
 
-Tally = dict[str, float]  # named numbers that add up over blocks
+Tally = dict[str, int]  # named numbers that add up over blocks; whole, so that the order of adding is no matter
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,6 @@ def tally(task: Task, families: Families, table: Ints, shares: Floats | None, so
     counts: Tally = {
         "solved": solved,
         "undecided": undecided,
-        "rows": len(families),
         "norms": families.total,
         "families": len(np.unique(table)),
         "on saddles": int(sizes[families.saddle].sum()),
@@ -46,5 +45,5 @@ def tally(task: Task, families: Families, table: Ints, shares: Floats | None, so
         counts[f"bc {bc!r}"] = int(sizes[(families.low < bc) & (families.high > bc)].sum())
     if shares is not None:
         terms = shares * np.bincount(table[in_core], sizes[in_core].astype(float), len(shares))
-        counts |= {f"moment {power}": float((terms**power).sum()) for power in (1, 2, 3)}
+        counts |= {f"moment {power}": round((terms**power).sum()) for power in (1, 2, 3)}
     return counts

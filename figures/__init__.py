@@ -1,1 +1,1 @@
-"""."""
+"""Figures, tables and the report. Nothing here is for importing."""

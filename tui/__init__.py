@@ -1,1 +1,1 @@
-"""."""
+"""The terminal application. Nothing here is for importing."""

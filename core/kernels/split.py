@@ -29,7 +29,10 @@ def families(reputations: Reputations, tables: Ints, allowed: Ints, lines: Float
                 low, high = max(low, lines[i, 1, follow, lapse, 0]), min(high, lines[i, 1, follow, lapse, 1])
             for other in range(k if follow == lapse else 0):
                 needs[conditions, 0], needs[conditions, 1], needs[conditions, 2] = 1, cell, 1 << other
-                bounds[conditions, 0], bounds[conditions, 1] = lines[i, 0, other, follow, 0], lines[i, 0, other, follow, 1]
+                bounds[conditions, 0], bounds[conditions, 1] = (
+                    lines[i, 0, other, follow, 0],
+                    lines[i, 0, other, follow, 1],
+                )
                 conditions += 1
             high = high if stack[1][0, cell] else 0.0
         stack[2][0, 0], stack[2][0, 1] = low, high
@@ -87,7 +90,14 @@ def split(
 
 @inlined
 def _most_binding(
-    sets: Ints, top: int, low: float, high: float, needs: Ints, bounds: Floats, conditions: int, keep: tuple[float, float]
+    sets: Ints,
+    top: int,
+    low: float,
+    high: float,
+    needs: Ints,
+    bounds: Floats,
+    conditions: int,
+    keep: tuple[float, float],
 ) -> int:
     """Of the conditions that narrow some member's interval, the harshest: it leaves the fewest rows. −1 if none."""
     best, best_low, best_high = -1, low, high

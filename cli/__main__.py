@@ -1,0 +1,3 @@
+from normscope.cli.main import main
+
+main()

@@ -1,0 +1,49 @@
+"""`normscope count`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from normscope.cli import options as o
+from normscope.cli.output import note, print_classes, print_json, print_table
+
+
+def command(
+    db: o.Db = o.DEFAULT_DB,
+    run: o.RunNumber = None,
+    core: o.Core = False,
+    bc: o.Bc = None,
+    any_bc: o.AnyBc = False,
+    class_: o.Class = None,
+    second_order: o.SecondOrder = False,
+    where: o.Where = None,
+    conjecture: Annotated[bool, Option("--conjecture", help="Also tally the paper's four conjectured rules.")] = False,
+    json: o.Json = False,
+) -> None:
+    """Count the norms that match, by class.
+
+    \b
+    Examples:
+      normscope count
+      normscope count --bc 2.5 --class C2
+      normscope count --where 'GB:DN:* BG:[CD]N'
+      normscope count --conjecture
+    """
+    from normscope.runner.queries import caveats, count_selected, tally_conjecture
+    from normscope.runner.runs import open_run
+
+    chosen, selection = open_run(db, run), o.selection(core, bc, any_bc, class_, second_order, where)
+    count = count_selected(chosen, selection)
+    obeying = tally_conjecture(chosen, selection) if conjecture else None
+    if json:
+        print_json(asdict(count) | ({"conjecture": obeying} if obeying else {}))
+    else:
+        scope = " so far (partial)" if count.partial else " found in the sample" if count.sampled else ""
+        print(f"Run {chosen.number} ({chosen.parameters}), {selection}{scope}:\n")
+        print_classes(count.classes, count.total)
+        if obeying:
+            print()
+            print_table(["rule", "obey", "do not"], [(rule, n, count.total - n) for rule, n in obeying.items()], "lrr")
+    for caveat in caveats(chosen):
+        note(caveat)

@@ -1,0 +1,94 @@
+"""The `normscope` command: finds the subcommand, and turns errors into messages and exit statuses."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from types import FrameType
+
+import typer
+
+from normscope.core.errors import InputError, NormscopeError
+from normscope.runner.stopping import Stopped, on_stop_signals
+
+# Each is the function `command` of a module here. Only the one that is called gets imported.
+_COMMANDS = (
+    *("search", "resume", "status", "sweep", "merge"),
+    *("tui", "show", "count", "list", "report"),
+    *("verify", "reproduce", "diff", "import"),
+)
+_MODULES = {"list": "listing", "import": "importing"}  # the plain names are Python's
+_EXAMPLES = """\b
+Examples:
+  normscope search             all 33 billion ternary norms, in seconds
+  normscope count --bc 3       how many are stable at b/c = 3, by class
+  normscope show C2P1R1        everything about one norm
+  normscope                    the terminal application
+"""
+_FAILED, _BAD_INPUT, _TIME_LIMIT = 1, 2, 75
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from normscope.runner.version import version
+
+        print(f"normscope {version()}")
+        raise typer.Exit
+
+
+def _top(version: bool = typer.Option(False, "--version", callback=_print_version, help="Print the version.")) -> None:
+    """Find every social norm that sustains cooperation, and look inside any one."""
+
+
+def application(only: str | None = None) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(epilog=_EXAMPLES)(_top)
+    for name in [only] if only in _COMMANDS else _COMMANDS:
+        app.command(name)(import_module(f"normscope.cli.{_MODULES.get(name, name)}").command)
+    return app
+
+
+def _stop(number: int, _: FrameType | None) -> None:
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0].partition("=")[0] == "--db":
+        arguments = ["tui", *arguments]
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # μ must not be fatal in an ASCII locale
+    try:
+        with on_stop_signals(_stop):
+            try:
+                application(arguments[0])(arguments, prog_name="normscope")
+            finally:
+                sys.stdout.flush()
+    except Stopped as stop:
+        _leave(str(stop), _TIME_LIMIT if stop.signal is None else 128 + stop.signal)
+    except NormscopeError as error:
+        _leave(f"Error: {error}", _BAD_INPUT if isinstance(error, InputError) else _FAILED)
+    except BrokenPipeError:
+        _leave(None, 0)
+    except OSError as error:
+        _leave(f"Error: cannot write {error.filename or 'the output'}: {error.strerror}.", _FAILED)
+    except KeyboardInterrupt:
+        _leave(None, 128 + signal.SIGINT)
+    except SystemExit as exit_:
+        # Typer turns a closed pipe into status 1, but `| head` is no failure.
+        sys.exit(0 if isinstance(exit_.__context__, BrokenPipeError) else exit_.code)
+
+
+def _leave(message: str | None, status: int) -> None:
+    from normscope.cli.output import note
+
+    if message:
+        note(message)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit would fail again
+    sys.exit(status)

@@ -1,0 +1,72 @@
+"""A progress bar on a terminal; plain lines with the time anywhere else."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from normscope.cli.output import note
+from normscope.runner.execution import Watcher, duration
+
+_EVERY = 10.0  # seconds between lines at first; a twentieth of the run so far later on
+
+
+@contextmanager
+def watching() -> Iterator[Watcher]:
+    if not sys.stderr.isatty():
+        yield _Lines()
+        return
+    bar = _Bar()
+    try:
+        bar.progress.start()
+        yield bar
+    finally:
+        with suppress(OSError):
+            bar.progress.stop()
+
+
+class _Lines(Watcher):
+    def __init__(self) -> None:
+        self._starts: dict[int, tuple[float, int]] = {}
+        self._last = 0.0
+
+    def say(self, message: str) -> None:
+        note(f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {message}")
+
+    def advance(self, run: int, done: int, total: int) -> None:
+        now = time.monotonic()
+        began, done_before = self._starts.setdefault(run, (now, done))
+        if done > done_before and (done == total or now - max(self._last, began) > max(_EVERY, (now - began) / 20)):
+            self._last = now
+            left = f", {duration((total - done) * (now - began) / (done - done_before))} left" if done < total else ""
+            self.say(f"Run {run}: {done:,} of {total:,} blocks ({done / total:.0%}){left}.")
+
+
+class _Bar(Watcher):
+    def __init__(self) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        self.progress = progress.Progress(
+            "{task.description}",
+            progress.BarColumn(),
+            progress.MofNCompleteColumn(),
+            "blocks",
+            progress.TimeRemainingColumn(),
+            "left",
+            console=Console(stderr=True, markup=False, emoji=False, highlight=False),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._task = self.progress.add_task("Starting", total=None, visible=False)
+        self._run: int | None = None
+
+    def say(self, message: str) -> None:
+        with suppress(OSError):
+            self.progress.console.print(message)
+
+    def advance(self, run: int, done: int, total: int) -> None:
+        if run != self._run:
+            self._run = run
+            self.progress.reset(self._task, total=total, completed=done, visible=True, description=f"Run {run}")
+        self.progress.update(self._task, completed=done)

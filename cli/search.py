@@ -1,0 +1,89 @@
+"""`normscope search`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from normscope.cli import options as o
+from normscope.core.errors import InputError
+from normscope.core.model import check_bc
+
+if TYPE_CHECKING:
+    from normscope.runner.parameters import Parameters
+
+
+def command(
+    db: Annotated[Path | None, Option(metavar="FILE", help="The database.  [default: normscope.db]")] = None,
+    mu: o.Mu = None,
+    mu_e: o.MuE = None,
+    mu_a: o.MuA = None,
+    min_cooperation: o.MinCooperation = None,
+    method: o.Method = None,
+    config: o.Config = None,
+    reputations: o.Reputations = None,
+    second_order: o.SecondOrder = False,
+    where: o.Where = None,
+    rules: o.RulesFile = None,
+    sample: o.SampleSize = None,
+    seed: o.Seed = None,
+    max_bc: o.MaxBc = None,
+    bc: o.Ratios = None,
+    workers: o.Workers = None,
+    time_limit: o.TimeLimit = None,
+    shard: Annotated[str | None, Option(metavar="I/N", help="Do only part I of N, in a database of its own.")] = None,
+    scheduler: o.Scheduler = None,
+    json: o.Json = False,
+) -> None:
+    """Find every norm that sustains cooperation.
+
+    With the parameters of an unfinished run, it does only what is missing.
+
+    \b
+    Examples:
+      normscope search
+      normscope search --mu-e 0.002 --mu-a 0.0005
+      normscope search --method published
+      normscope search --reputations 4 --second-order
+      nohup normscope search --reputations 4 --sample 100000000 --seed 1 &
+    """
+    from normscope.cli.progress import watching
+    from normscope.cli.summary import print_summary
+    from normscope.runner.searches import run_search
+
+    model = {"mu": mu, "mu_e": mu_e, "mu_a": mu_a, "min_cooperation": min_cooperation, "method": method}
+    space = {"reputations": reputations, "second_order": second_order, "where": where, "sample": sample, "seed": seed}
+    values = o.with_config(config, **model, **space, rules=rules, max_bc=max_bc, bc=o.numbers(bc, "--bc"))
+    asked = values.get("bc", ())
+    parameters = parameters_from(values)
+    part = None
+    if shard is not None:
+        if not (found := re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard.strip())):
+            raise InputError(f"{shard[:40]} is no shard. Give I/N, such as 3/10 for the third of ten.")
+        part = int(found[1]), int(found[2])
+        db = db or Path(f"normscope-shard-{part[0]}-of-{part[1]}.db")
+    with watching() as watcher:
+        run = run_search(db or o.DEFAULT_DB, parameters, o.execution(workers, time_limit, scheduler, watcher), part)
+    print_summary(run, json, asked)
+
+
+def parameters_from(values: dict[str, Any]) -> "Parameters":
+    """From `options.with_config`, where `rules` is a file and `bc` the ratios that the user cares about."""
+    from normscope.runner.parameters import DEFAULT_MAX_BC, Parameters
+
+    values = dict(values)
+    ratios = [check_bc(bc) for bc in values.pop("bc", ())]
+    if ratios and max(ratios) > values.get("max_bc", max(ratios)):
+        raise InputError(f"b/c = {max(ratios):g} is beyond --max-bc. Raise that, or leave it out.")
+    if ratios and values.get("sample"):
+        raise InputError("A sample is about the core set, not one b/c. Leave out --bc, and `benefit` in a --config.")
+    if values.get("method") == "published":
+        values["ratios"] = ratios
+    elif ratios:
+        values.setdefault("max_bc", max(DEFAULT_MAX_BC, *ratios))
+    if "rules" in values:
+        from normscope.runner.files.rules import read_rules
+
+        values["rules"] = read_rules(Path(values["rules"]), values.get("reputations", 3))
+    return Parameters.checked(**values)

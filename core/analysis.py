@@ -1,0 +1,171 @@
+"""Everything about one norm, each part computed when it is first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from normscope.core import conjecture, digits, dynamics, taxonomy
+from normscope.core.arrays import Floats
+from normscope.core.errors import InputError
+from normscope.core.flows import Flow, flows
+from normscope.core.labels import paper_order
+from normscope.core.model import Model, check_bc
+from normscope.core.mutants import Mutants, mutants
+from normscope.core.norm import Norm
+from normscope.core.notation import parse_norm
+from normscope.core.stability import Interval, Stability, stability
+from normscope.core.verdict import verdict
+
+_stationary = lru_cache(256)(dynamics.stationary)
+
+
+def analyse(
+    norm: Norm | str | int,
+    *,
+    bc: float = 2.0,
+    mu_e: float = Model.mu_e,
+    mu_a: float = Model.mu_a,
+    min_cooperation: float = Model.min_cooperation,
+    method: str = "exact",
+) -> "Analysis":
+    """Looks inside a norm, given as a `Norm`, an ID, a name or prescriptions."""
+    norm = norm if isinstance(norm, Norm) else parse_norm(str(norm))
+    model = Model(float(mu_e), float(mu_a), float(min_cooperation))
+    if method == "exact":
+        return Analysis(norm, model, check_bc(bc))
+    if method == "published":
+        from normscope.core.published import PublishedAnalysis
+
+        return PublishedAnalysis(norm, model, check_bc(bc))
+    raise InputError(f"There is no method {method}. Choose exact or published.")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Arrays are indexed by the norm's own labels, in the order of `norm.letters`."""
+
+    norm: Norm
+    model: Model
+    bc: float
+
+    @property
+    def _state(self) -> dynamics.Stationary:
+        return _stationary(self.norm, self.model)
+
+    @cached_property
+    def _stability(self) -> Stability:
+        return stability(self.norm, self.model, self._state.precise)
+
+    @cached_property
+    def fractions(self) -> Floats:
+        """The stationary fractions h."""
+        return self._state.h
+
+    @property
+    def is_settled(self) -> bool:
+        """False if the fractions keep circling. All numbers then refer to their mean over time."""
+        return self._state.settled
+
+    @property
+    def is_saddle(self) -> bool:
+        """True if the even start leads, by symmetry, to a state that the least disturbance would leave."""
+        return self._state.is_saddle
+
+    @cached_property
+    def cooperation(self) -> float:
+        """The cooperation level p_c."""
+        with digits.many_digits():
+            return float(self._state.precise @ self.norm.P.astype(object) @ self._state.precise)
+
+    @property
+    def resident_payoff(self) -> float:
+        return self.cooperation * (1 - self.model.mu_e) * (self.bc - 1)
+
+    @property
+    def values(self) -> Floats:
+        """What each reputation is worth over all later rounds, relative to the population's mean, in units of c."""
+        return self._stability.values_at(self.bc)
+
+    @cached_property
+    def margins(self) -> Floats:
+        """[X, Y]: what a donor loses by the opposite action. The norm is stable when all are positive."""
+        return self._stability.margins_at(self.bc)
+
+    @cached_property
+    def interval(self) -> Interval:
+        """The b/c at which the norm beats every mutant, whatever its cooperation level."""
+        return self._stability.interval if self.is_settled else Interval(1.0, 1.0)
+
+    @property
+    def is_cooperative(self) -> bool:
+        return self.cooperation >= self.model.min_cooperation
+
+    @property
+    def is_cess(self) -> bool:
+        return self.is_cooperative and self.bc in self.interval
+
+    @property
+    def verdict(self) -> str:
+        """Whether it is a CESS, and why, in words."""
+        return verdict(self)
+
+    @cached_property
+    def mutants(self) -> Mutants:
+        """Best first. All of them up to four reputations; beyond, the best one and the single deviations."""
+        return mutants(self.norm, self.model, self.fractions, self.bc, self.margins)
+
+    @cached_property
+    def _order(self) -> list[int]:
+        return list(paper_order(self.norm, self.fractions))
+
+    @cached_property
+    def labelled(self) -> Norm:
+        """The same norm in the paper's labels, as a search stores it."""
+        return self.norm.relabelled(self._order)
+
+    @cached_property
+    def exponents(self) -> Floats:
+        """α in h ~ μ^α, estimated between μ = 1e-3 and 1e-5."""
+        return taxonomy.exponents(*(_stationary(self.norm, model).h for model in taxonomy.SCALING_MODELS))
+
+    @cached_property
+    def class_(self) -> str:
+        """One of the paper's twelve or `unclassified`; with other than three reputations, the scaling exponents."""
+        norm = self.labelled
+        code = taxonomy.classify(norm.P[None] > 0, norm.follow[None], self.exponents[None, self._order])
+        return taxonomy.class_name(int(code[0]), norm.k)
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        return flows(self.norm, self.model, self.fractions)
+
+    @cached_property
+    def attractors(self) -> list[Floats]:
+        """Every stable state that was found from other starts."""
+        return dynamics.attractors(self.norm, self.model)
+
+    @cached_property
+    def trajectory(self) -> tuple[Floats, Floats]:
+        """Times, and the fractions at each, on the way from the even start."""
+        return dynamics.trajectory(self.norm, self.model)
+
+    @cached_property
+    def conjecture(self) -> dict[str, bool]:
+        """Which of the paper's four conjectured rules the norm obeys."""
+        norm = self.norm
+        table = norm.P[None] > 0, norm.follow[None], norm.R[None, ..., 0]
+        holds = conjecture.rules_hold(*table, self.fractions[None], self.model, self.bc)
+        return dict(zip(conjecture.RULES, holds[0].tolist(), strict=True))
+
+    def continuation_payoffs(self, w: float = 0.5) -> Floats:
+        """(1 − w) times the payoffs from each reputation on, discounted by w, as the authors' program defines them.
+
+        There, either action turns into the opposite one with probability μe, and assignment errors are left out.
+        """
+        if not 0 <= w < 1:
+            raise InputError(f"The discount w = {w:g} must be at least 0 and below 1, such as 0.5.")
+        norm, h, mu_e, same = self.norm, self.fractions, self.model.mu_e, np.eye(self.norm.k)
+        M = h @ ((1 - mu_e) * same[norm.follow] + mu_e * same[norm.other])
+        r = (1 - mu_e) * (self.bc * (h @ norm.P) - norm.P @ h)
+        return np.asarray((1 - w) * np.linalg.solve(same - w * M, r))

@@ -1,0 +1,33 @@
+"""The size of the core set from a sample of tables."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+CONFIDENCE = 0.95
+FEWEST_HITS = 100  # with fewer core families in the sample, an interval would cover less often than it claims
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    interval: tuple[float, float] | None
+    draws: int
+    hits: int
+
+
+def estimate(draws: int, hits: int, moments: tuple[int, int, int]) -> Estimate:
+    """`moments` are the sums of the first three powers of each draw's own estimate, which is 0 for most draws.
+
+    Those are skewed, so the interval comes from Hall's transformation (J. R. Stat. Soc. B 54, 221 (1992)).
+    """
+    mean, second, third = (moment / max(draws, 1) for moment in moments)
+    if hits < FEWEST_HITS:
+        return Estimate(mean, None, draws, hits)
+    variance = second - mean**2
+    skew = (third - 3 * mean * second + 2 * mean**3) / variance**1.5 / math.sqrt(draws)
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    low, high = (
+        mean - math.sqrt(variance / draws) * 3 / skew * (math.cbrt(1 + skew * (x - skew / 6)) - 1) for x in (z, -z)
+    )
+    return Estimate(mean, (max(low, 0.0), high), draws, hits)

@@ -1,0 +1,200 @@
+"""Carries runs forward: hands their missing blocks to workers, and commits what comes back."""
+
+import os
+import shlex
+import socket
+import time
+from collections import Counter, deque
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from normscope.core.arrays import Ints
+from normscope.core.errors import InputError, NormscopeError
+from normscope.runner import locks
+from normscope.runner.parameters import Parameters
+from normscope.runner.runs import Run, open_run, status
+from normscope.runner.stopping import Stopped, Stopper, on_stop_signals
+from normscope.runner.store.connection import NoRuns
+from normscope.runner.store.write import Block, Writer
+from normscope.runner.workers import Workers, available_cores
+
+_ATTEMPTS = 4  # for one block
+_MOST_FAILED = 5  # blocks that may be given up before the run is
+_MOST_WORKERS = 1024
+
+
+class Watcher:
+    """Is told how a run goes. This one ignores it."""
+
+    def say(self, message: str) -> None: ...
+
+    def advance(self, run: int, done: int, total: int) -> None: ...
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to compute. None of this changes a result."""
+
+    workers: int | None = None
+    time_limit: float | None = None  # seconds
+    scheduler: str | None = None
+    watcher: Watcher = field(default_factory=Watcher)
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= _MOST_WORKERS:
+            raise InputError(f"Choose between 1 and {_MOST_WORKERS} workers, or leave it to normscope.")
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError("A time limit must be above zero, such as 90s, 30m or 4h.")
+
+
+@contextmanager
+def executing(db: Path, options: Options) -> Iterator["Execution"]:
+    """One set of workers, one time limit and one signal handler, for any number of runs."""
+    again = f"normscope resume --db {shlex.quote(str(db))}"
+    again += f" --scheduler {shlex.quote(options.scheduler)}" if options.scheduler else ""
+    stopper = Stopper(options.time_limit, f"Finished blocks are saved. To carry on: {again}")
+    with on_stop_signals(stopper.note), ExitStack() as cleanup:
+        yield Execution(db, options, stopper, cleanup)
+
+
+class Execution:
+    def __init__(self, db: Path, options: Options, stopper: Stopper, cleanup: ExitStack) -> None:
+        self._db, self._options, self._stopper, self._cleanup = db, options, stopper, cleanup
+        self._writer = Writer(db, self._wait_for_readers)
+        self._workers: Workers | None = None
+        self._last_complaint = time.monotonic()
+
+    def register(self, parameters: Parameters) -> Run:
+        """The run with these parameters, added if it is new."""
+        if parameters.method == "imported":
+            raise InputError("The method of a search is exact or published. For a file, use `normscope import`.")
+        parameters.check_feasible()
+        with suppress(NoRuns):
+            if same := [run for run in status(self._db) if run.parameters == parameters]:
+                return same[-1]
+        self._connect()  # a wrong address should leave no run behind
+        return open_run(self._db, self._writer.find_or_add_run(parameters.model_dump_json(), parameters.space.blocks))
+
+    def carry_on(self, run: Run, shard: tuple[int, int] | None = None) -> Run:
+        """Does the missing blocks of a run, or of one shard of it."""
+        if not run.is_partial:
+            return run
+        run.check_layout()
+        try:
+            with locks.holding(self._db, run.number):
+                self._do_missing(run, shard)
+        except locks.Busy:
+            host, _, pid = (open_run(self._db, run.number).runner or "?:?").rpartition(":")
+            raise locks.Busy(
+                f"Run {run.number} of {self._db} is already being run, by process {pid} on {host}. "
+                "Wait for it or stop it; `normscope status` shows how far it is."
+            ) from None
+        return open_run(self._db, run.number)
+
+    def _do_missing(self, run: Run, shard: tuple[int, int] | None) -> None:
+        index, shards = shard or (1, 1)
+        mine = run.block_map()[index - 1 :: shards]
+        missing = index - 1 + shards * np.flatnonzero(~mine)
+        workers, cores = self._connect(), self._options.workers or available_cores()
+        forecast = run.parameters.core_seconds * len(missing) / run.blocks_total
+        message = (
+            f"Run {run.number} ({run.parameters}){f', shard {index}/{shards}' if shard else ''}: "
+            f"{_size(run.parameters)}; {len(missing):,} of {len(mine):,} blocks to do, "
+            + (
+                f"about {duration(forecast)} of work for the cluster."
+                if self._options.scheduler
+                else f"about {duration(1 + forecast / cores)} with {cores} worker{'s' * (cores > 1)}."
+            )
+        )
+        self._writer.start(run.number, f"{socket.gethostname()}:{os.getpid()}", *(shard or (None, None)), message)
+        self._options.watcher.say(message)
+        try:
+            self._compute(run, workers, missing, len(mine))
+        except Stopped as stop:
+            with suppress(NormscopeError):
+                self._writer.log(run.number, str(stop).partition(".")[0] + ".")
+            raise
+
+    def _compute(self, run: Run, workers: Workers, missing: Ints, total: int) -> None:
+        task, fresh, again = run.parameters.task, map(int, missing), deque[int]()
+        attempts, failed = Counter[int](), dict[int, str]()
+        done, in_flight, since = total - len(missing), 0, time.monotonic()
+        finished: list[Block] = []
+        while True:
+            # Workers get their next blocks before the commit, so that they never wait for the disk.
+            while in_flight < workers.capacity and len(failed) < _MOST_FAILED:
+                if (block := next(fresh, None)) is None and not again:
+                    break
+                workers.submit(task, again.popleft() if block is None else block)
+                in_flight += 1
+            if finished:
+                seconds, since = time.monotonic() - since, time.monotonic()
+                self._writer.commit(run.number, finished, seconds)
+                done, finished = done + len(finished), []
+            self._options.watcher.advance(run.number, done, total)
+            if in_flight == 0:
+                break
+            self._stopper.check()
+            for outcome in workers.collect(0.1):
+                in_flight -= 1
+                attempts[outcome.block] += outcome.error is not None
+                if outcome.found is not None:
+                    finished.append(Block(outcome.block, outcome.found, outcome.seconds))
+                    del attempts[outcome.block]
+                elif attempts[outcome.block] >= _ATTEMPTS:
+                    failed[outcome.block] = str(outcome.error)
+                    self._report(run, f"Block {outcome.block} failed {_ATTEMPTS} times: {outcome.error}.")
+                else:
+                    again.append(outcome.block)
+                    if outcome.error:
+                        self._stopper.check()  # a scheduler signals the workers too
+                        self._report(run, f"Block {outcome.block} will run again: {outcome.error}.")
+        if failed:
+            block, error = next(iter(failed.items()))
+            raise NormscopeError(
+                f"Run {run.number} is not complete. Block {block} keeps failing: {error}. "
+                "The finished blocks are saved; remove the cause, then run `normscope resume`."
+            )
+
+    def _connect(self) -> Workers:
+        if self._workers is None:
+            if self._options.scheduler:
+                from normscope.runner.cluster import Cluster
+
+                self._workers = Cluster(self._options.scheduler, self._options.watcher.say)
+            else:
+                from normscope.runner.pool import Pool
+
+                self._workers = Pool(self._options.workers or available_cores())
+            self._cleanup.callback(self._workers.close)
+        return self._workers
+
+    def _report(self, run: Run, message: str) -> None:
+        self._options.watcher.say(message)
+        self._writer.log(run.number, message)
+
+    def _wait_for_readers(self) -> None:
+        self._stopper.check()
+        if time.monotonic() - self._last_complaint > 30:
+            self._last_complaint = time.monotonic()
+            self._options.watcher.say(f"Waiting for another program to let go of {self._db}.")
+
+
+def _size(parameters: Parameters) -> str:
+    from normscope.core.census import census
+
+    if parameters.sample:
+        return f"{parameters.sample:,} tables to draw"
+    norms = census(parameters.space)["norms"]
+    return f"{norms:,} norms" if norms < 1e15 else f"{norms:.2e} norms"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"

@@ -1,0 +1,58 @@
+"""Starts searches, and carries on with unfinished ones."""
+
+from pathlib import Path
+from typing import Any
+
+from normscope.core.errors import InputError, NormscopeError
+from normscope.runner.execution import Options, executing
+from normscope.runner.parameters import Parameters
+from normscope.runner.runs import Run, open_run, status
+from normscope.runner.stopping import Stopped
+from normscope.runner.store.connection import DEFAULT_DB, PathLike
+
+
+def search(
+    db: PathLike = DEFAULT_DB,
+    *,
+    workers: int | None = None,
+    time_limit: float | None = None,
+    scheduler: str | None = None,
+    **parameters: Any,
+) -> Run:
+    """Runs a search, or whatever is missing of it. `parameters` are the command's options, such as `mu=0.002`."""
+    return run_search(Path(db), Parameters.checked(**parameters), Options(workers, time_limit, scheduler))
+
+
+def resume(
+    db: PathLike = DEFAULT_DB,
+    *,
+    workers: int | None = None,
+    time_limit: float | None = None,
+    scheduler: str | None = None,
+) -> list[Run]:
+    """Finishes every unfinished run, and returns those."""
+    return run_unfinished(Path(db), Options(workers, time_limit, scheduler))
+
+
+def run_search(db: Path, parameters: Parameters, options: Options, shard: tuple[int, int] | None = None) -> Run:
+    if shard and not 1 <= shard[0] <= shard[1] <= 10**6:
+        raise InputError("A shard is I/N, with I from 1 to N and N at most a million, such as 3/10.")
+    with executing(db, options) as execution:
+        return execution.carry_on(execution.register(parameters), shard)
+
+
+def run_unfinished(db: Path, options: Options, only: int | None = None) -> list[Run]:
+    """A run that cannot be continued does not hold up the others; it is reported at the end."""
+    runs = status(db) if only is None else [open_run(db, only)]
+    finished, refusals = [], []
+    with executing(db, options) as execution:
+        for run in (run for run in runs if run.is_partial):
+            try:
+                finished.append(execution.carry_on(run, (run.shard, run.shards) if run.shard and run.shards else None))
+            except Stopped:
+                raise
+            except NormscopeError as refusal:
+                refusals.append(str(refusal))
+    if refusals:
+        raise NormscopeError("\n".join(dict.fromkeys(refusals)))
+    return finished

@@ -1,0 +1,109 @@
+"""Changes to a database. Each function is one transaction."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlite_utils import Database
+
+from normscope.core.spaces import LAYOUT
+from normscope.core.task import Found
+from normscope.runner.store import rows
+from normscope.runner.store.connection import writing
+from normscope.runner.version import version
+
+
+@dataclass(frozen=True)
+class Block:
+    number: int
+    found: Found
+    seconds: float  # that a worker spent on it
+
+
+@dataclass(frozen=True)
+class Writer:
+    path: Path
+    waiting: Callable[[], None] = lambda: None  # called while others hold the database
+
+    def find_or_add_run(self, parameters: str, blocks: int) -> int:
+        """The number of the run with these parameters (as JSON)."""
+        with writing(self.path, self.waiting) as db:
+            same = db.execute("SELECT max(run) FROM runs WHERE parameters = ?", [parameters]).fetchone()[0]
+            return int(same or _add_run(db, parameters, blocks))
+
+    def add_finished_run(self, parameters: str, block: Block, message: str) -> int:
+        with writing(self.path, self.waiting) as db:
+            run = _add_run(db, parameters, 1)
+            _add_blocks(db, run, [block], block.seconds)
+            _log(db, run, message)
+            return run
+
+    def start(self, run: int, runner: str, shard: int | None, shards: int | None, message: str) -> None:
+        with writing(self.path, self.waiting) as db:
+            db.execute(
+                "UPDATE runs SET runner = ?, started = ?, shard = ?, shards = coalesce(?, shards) WHERE run = ?",
+                [runner, time.time(), shard, shards, run],
+            )
+            _log(db, run, message)
+
+    def commit(self, run: int, blocks: Sequence[Block], seconds: float) -> None:
+        """Stores results with their checkpoints. The last block completes the run in the same transaction."""
+        with writing(self.path, self.waiting) as db:
+            _add_blocks(db, run, blocks, seconds)
+
+    def log(self, run: int, message: str) -> None:
+        with writing(self.path, self.waiting) as db:
+            _log(db, run, message)
+
+
+def _add_run(db: Database, parameters: str, blocks: int) -> int:
+    added = db.execute(
+        "INSERT INTO runs (parameters, version, layout, blocks_total, created) VALUES (?, ?, ?, ?, ?)",
+        [parameters, version(), LAYOUT, blocks, time.time()],
+    )
+    return int(added.lastrowid or 0)
+
+
+def _log(db: Database, run: int, message: str) -> None:
+    db.execute("INSERT INTO events VALUES (?, ?, ?)", [run, time.time(), message])
+
+
+def _add_blocks(db: Database, run: int, blocks: Sequence[Block], seconds: float) -> None:
+    state = next(db.query("SELECT tally, blocks_done, blocks_total FROM runs WHERE run = ?", [run]))
+    tally, done = Counter[str](json.loads(state["tally"])), state["blocks_done"]
+    for block in blocks:
+        checkpoint = [run, block.number, time.time(), block.seconds, json.dumps(block.found.tally)]
+        if not db.execute("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?, ?)", checkpoint).rowcount:
+            continue  # already there, as when the lock that keeps a second runner out was deleted
+        columns = rows.columns(block.found.families.k)
+        db.conn.executemany(
+            f"INSERT INTO families (run, block, {', '.join(columns)}) VALUES ({run:d}, {block.number:d}{', ?' * len(columns)})",
+            rows.encode(block.found.families),
+        )
+        tally.update(block.found.tally)
+        done += 1
+    if done == state["blocks_total"] > state["blocks_done"]:
+        if "moment 1" in tally:
+            tally["rows"] -= _drop_repeats(db, run)
+        db.execute("UPDATE runs SET finished = ? WHERE run = ?", [time.time(), run])
+        _log(db, run, "Complete.")
+    db.execute(
+        "UPDATE runs SET tally = ?, blocks_done = ?, seconds = seconds + ? WHERE run = ?",
+        [json.dumps(tally, sort_keys=True), done, seconds, run],
+    )
+
+
+def _drop_repeats(db: Database, run: int) -> int:
+    """A sample can draw a family again in another block. Only the first stays."""
+    dropped = db.execute(
+        """DELETE FROM families WHERE run = :run AND (block, cells) IN (
+               SELECT block, cells FROM (
+                   SELECT block, cells, row_number() OVER (PARTITION BY cells ORDER BY block) AS nth
+                   FROM families WHERE run = :run)
+               WHERE nth > 1)""",
+        {"run": run},
+    )
+    return int(dropped.rowcount)

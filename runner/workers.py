@@ -1,0 +1,48 @@
+"""What the runner asks of whoever computes its blocks: a local pool, or a Dask cluster."""
+
+import os
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+from normscope.core.task import Found, Task
+
+
+@dataclass(frozen=True)
+class Outcome:
+    block: int
+    found: Found | None
+    seconds: float = 0.0
+    error: str | None = None  # None without `found` means that the block was never begun
+
+
+class Workers(Protocol):
+    @property
+    def capacity(self) -> int:
+        """How many blocks may be in flight."""
+
+    def submit(self, task: Task, block: int) -> None: ...
+
+    def collect(self, timeout: float) -> list[Outcome]:
+        """Whatever has ended, after waiting for it at most `timeout` seconds. Each block comes back exactly once."""
+
+    def close(self) -> None:
+        """Abandons the blocks in flight."""
+
+
+def compute(task: Task, block: int) -> Outcome:
+    """What a worker does with a block."""
+    try:
+        from normscope.core.search import search_block
+
+        start = time.perf_counter()
+        return Outcome(block, search_block(task, block), time.perf_counter() - start)
+    except Exception as error:
+        return Outcome(block, None, error=f"{type(error).__name__}: {str(error)[:300]}")
+
+
+def available_cores() -> int:
+    """Those that this process may use, which under a scheduler are fewer than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allocated = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    return min(cores, int(allocated)) if allocated.isdecimal() and int(allocated) > 0 else cores

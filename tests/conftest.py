@@ -1,0 +1,41 @@
+"""Fixtures that every test may use."""
+
+import os
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from normscope.runner import open_run, search
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_folder(tmp_path_factory):
+    """The same folder in all of pytest-xdist's processes."""
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+
+@pytest.fixture(scope="session")
+def searched(shared_folder):
+    """`searched(name, **parameters)` is a complete run that is computed once. Copy its database before changing it."""
+
+    def once(name, **parameters):
+        with FileLock(shared_folder / f"{name}.making"):
+            return search(shared_folder / f"{name}.db", **parameters)
+
+    return once
+
+
+@pytest.fixture(scope="session")
+def full_db(searched):
+    """The default search, as run 1."""
+    return searched("full").db
+
+
+@pytest.fixture(scope="session")
+def full_run(full_db):
+    return open_run(full_db)
