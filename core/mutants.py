@@ -51,7 +51,7 @@ def mutants(norm: Norm, model: Model, h: Floats, bc: float, margins: Floats) -> 
         rules = np.unique([*(norm.action_rule ^ 1 << np.arange(k * k)), best_response(norm, model, h, margins)])
     rules = rules[rules != norm.action_rule]
     P = actions(rules, k)
-    M = _moves(assigned, h, P)
+    M = moves(assigned, h, P)
     H = np.linalg.solve((np.eye(k) - M + 1).transpose(0, 2, 1), np.ones(k))  # H = H M, with sum 1
     received, given = H @ (h @ norm.P), (H * (P @ h)).sum(axis=1)
     # Subtracting payoffs would lose the digits; this sum of margins is the same difference.
@@ -71,7 +71,7 @@ def best_response(norm: Norm, model: Model, h: Floats, margins: Floats) -> int:
     reward = -(1 - model.mu_e) * margins[..., None] * (norm.P[..., None] != np.array([D, C]))
     x, y = np.indices(P.shape)
     for _ in range(1000):
-        M = _moves(assigned, h, P[None])[0]
+        M = moves(assigned, h, P[None])[0]
         v = np.linalg.solve(np.eye(k) - M + 1, reward[x, y, P] @ h)
         worth = reward + assigned @ (v - v.mean())
         better = worth[x, y, 1 - P] > worth[x, y, P] + 1e-13 * np.abs(v).max()
@@ -81,7 +81,7 @@ def best_response(norm: Norm, model: Model, h: Floats, margins: Floats) -> int:
     return Norm.from_rules(norm.R, P).action_rule
 
 
-def _moves(assigned: Floats, h: Floats, P: Ints) -> Floats:
+def moves(assigned: Floats, h: Floats, P: Ints) -> Floats:
     """M[mutant, X, Z]: the probability of going from X to Z in one round."""
     always_defect = h @ assigned[:, :, D]
     return np.asarray(always_defect + np.einsum("mxy,xyz->mxz", P * h, assigned[:, :, C] - assigned[:, :, D]))

@@ -80,7 +80,7 @@ def _cooperative(task: Task, batch: Batch, settled: Settled) -> Candidates:
     if task.ratios:
         from normscope.core.kernels import published
 
-        spare, leeway = published.screening(settled.rate, task.width)
+        spare, leeway = published.screening(settled, task.width)
     else:
         spare, leeway = np.where(settled.circling, -np.inf, 1e-4), np.zeros(len(batch.tables))
     limits = (1 - model.mu_a * k / (k - 1), float(model.mu_e), *task.keep)

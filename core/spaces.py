@@ -53,7 +53,7 @@ class Space:
     @property
     def blocks(self) -> int:
         """Each takes well under a second. Their number shares no factor with the size, so that they come out alike."""
-        blocks = max(1, math.ceil(self.size / (2**16 if self.ordered and self.k <= 3 else 2**17)))
+        blocks = max(1, math.ceil(self.size / (2**19 if not self.ordered else 2**16 if self.k <= 3 else 2**17)))
         while math.gcd(blocks, self.size) > 1 and self.size:
             blocks += 1
         return blocks

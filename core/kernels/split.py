@@ -10,14 +10,14 @@ from normscope.core.arrays import Floats, Ints
 from normscope.core.kernels.jit import Reputations, inlined, kernel
 
 Rows = tuple[Ints, Ints, Floats]  # the table that each row belongs to, its sets of outcomes, and its interval
-_DEEPEST = 256  # a split takes an outcome from a cell, and there are at most 6³ of them
+DEEPEST = 256  # a split takes an outcome from a cell, and there are at most 6³ of them
 
 
 @kernel
 def families(reputations: Reputations, tables: Ints, allowed: Ints, lines: Floats, keep: tuple[float, float]) -> Rows:
     """The stable members of each table whose other outcomes are `allowed`, given its `refine.half_lines`."""
     k, cells = len(reputations), allowed.shape[1]
-    rows, stack = empty_rows(4 * len(tables) + 16, cells), empty_rows(_DEEPEST, cells)
+    rows, stack = empty_rows(4 * len(tables) + 16, cells), empty_rows(DEEPEST, cells)
     needs, bounds = np.zeros((cells * k, 2 * cells + 1), np.uint8), np.empty((cells * k, 2))
     n = 0
     for i in range(len(tables)):
