@@ -33,6 +33,7 @@ Where = Annotated[str | None, Option(metavar="PATTERN", help="Only norms that ma
 RulesFile = Annotated[Path | None, Option("--rules", metavar="FILE", help="Only these assignment rules (an RD_list).")]
 SampleSize = Annotated[int | None, Option("--sample", metavar="N", help="Draw N tables, and estimate the core set.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of the sample.  [default: 0]")]
+CoreOnly = Annotated[bool, Option("--core-only", help="Keep only the core set, to save room in long runs.")]
 MaxBc = Annotated[float | None, Option(help="Highest b/c that the run answers.  [default: 100]")]
 Ratios = Annotated[
     list[str] | None,
@@ -41,6 +42,10 @@ Ratios = Annotated[
 
 Workers = Annotated[int | None, Option(metavar="N", help="Worker processes.  [default: the cores available]")]
 TimeLimit = Annotated[str | None, Option(metavar="90s|30m|4h", help="Stop by then, with exit status 75.")]
+Shard = Annotated[str | None, Option(metavar="I/N", help="Do only part I of N, in a database of its own.")]
+ShardDb = Annotated[
+    Path | None, Option("--db", metavar="FILE", help="The database.  [default: normscope.db, or one for the shard]")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send blocks to this Dask scheduler.")]
 
 Core = Annotated[bool, Option("--core", help="The norms that are a CESS for all b/c from 1.1 to 10.  [default]")]
@@ -89,3 +94,14 @@ def execution(workers: int | None, time_limit: str | None, scheduler: str | None
             raise InputError(f"{time_limit[:40]} is no time limit. Give a number and a unit, such as 90s, 30m or 4h.")
         seconds = float(found[1]) * {"m": 60, "h": 3600, "d": 86400}.get(found[2], 1)
     return Options(workers, seconds, scheduler, watcher)
+
+
+def shard(db: Path | None, text: str | None) -> tuple[Path, tuple[int, int] | None]:
+    """The database to write, and (I, N)."""
+    if text is None:
+        return db or DEFAULT_DB, None
+    found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text.strip())
+    if not found or not 1 <= int(found[1]) <= int(found[2]):
+        raise InputError(f"{text[:40]} is no shard. Give I/N with I from 1 to N, such as 3/10 for the third of ten.")
+    index, shards = int(found[1]), int(found[2])
+    return db or Path(f"normscope-shard-{index}-of-{shards}.db"), (index, shards)

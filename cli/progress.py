@@ -28,6 +28,7 @@ def watching() -> Iterator[Watcher]:
 class _Lines(Watcher):
     def __init__(self) -> None:
         self._starts: dict[int, tuple[float, int]] = {}
+        self._at_start: dict[int, int] = {}
         self._last = 0.0
 
     def say(self, message: str) -> None:
@@ -35,8 +36,11 @@ class _Lines(Watcher):
 
     def advance(self, run: int, done: int, total: int) -> None:
         now = time.monotonic()
-        began, done_before = self._starts.setdefault(run, (now, done))
-        if done > done_before and (done == total or now - max(self._last, began) > max(_EVERY, (now - began) / 20)):
+        first = self._at_start.setdefault(run, done)
+        if done == first:
+            return
+        began, done_before = self._starts.setdefault(run, (now, done))  # from the first result, after any compiling
+        if done == total or (done > done_before and now - max(self._last, began) > max(_EVERY, (now - began) / 20)):
             self._last = now
             left = f", {duration((total - done) * (now - began) / (done - done_before))} left" if done < total else ""
             self.say(f"Run {run}: {done:,} of {total:,} blocks ({done / total:.0%}){left}.")

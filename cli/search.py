@@ -1,10 +1,7 @@
 """`normscope search`."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-from typer import Option
+from typing import TYPE_CHECKING, Any
 
 from normscope.cli import options as o
 from normscope.core.errors import InputError
@@ -15,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    db: Annotated[Path | None, Option(metavar="FILE", help="The database.  [default: normscope.db]")] = None,
+    db: o.ShardDb = None,
     mu: o.Mu = None,
     mu_e: o.MuE = None,
     mu_a: o.MuA = None,
@@ -29,10 +26,11 @@ def command(
     sample: o.SampleSize = None,
     seed: o.Seed = None,
     max_bc: o.MaxBc = None,
+    core_only: o.CoreOnly = False,
     bc: o.Ratios = None,
     workers: o.Workers = None,
     time_limit: o.TimeLimit = None,
-    shard: Annotated[str | None, Option(metavar="I/N", help="Do only part I of N, in a database of its own.")] = None,
+    shard: o.Shard = None,
     scheduler: o.Scheduler = None,
     json: o.Json = False,
 ) -> None:
@@ -46,7 +44,7 @@ def command(
       normscope search --mu-e 0.002 --mu-a 0.0005
       normscope search --method published
       normscope search --reputations 4 --second-order
-      nohup normscope search --reputations 4 --sample 100000000 --seed 1 &
+      nohup normscope search --reputations 4 --sample 100000000 --seed 1 --core-only &
     """
     from normscope.cli.progress import watching
     from normscope.cli.summary import print_summary
@@ -54,17 +52,13 @@ def command(
 
     model = {"mu": mu, "mu_e": mu_e, "mu_a": mu_a, "min_cooperation": min_cooperation, "method": method}
     space = {"reputations": reputations, "second_order": second_order, "where": where, "sample": sample, "seed": seed}
-    values = o.with_config(config, **model, **space, rules=rules, max_bc=max_bc, bc=o.numbers(bc, "--bc"))
+    ratios = {"max_bc": max_bc, "core_only": core_only, "bc": o.numbers(bc, "--bc")}
+    values = o.with_config(config, **model, **space, rules=rules, **ratios)
     asked = values.get("bc", ())
     parameters = parameters_from(values)
-    part = None
-    if shard is not None:
-        if not (found := re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard.strip())):
-            raise InputError(f"{shard[:40]} is no shard. Give I/N, such as 3/10 for the third of ten.")
-        part = int(found[1]), int(found[2])
-        db = db or Path(f"normscope-shard-{part[0]}-of-{part[1]}.db")
+    db, part = o.shard(db, shard)
     with watching() as watcher:
-        run = run_search(db or o.DEFAULT_DB, parameters, o.execution(workers, time_limit, scheduler, watcher), part)
+        run = run_search(db, parameters, o.execution(workers, time_limit, scheduler, watcher), part)
     print_summary(run, json, asked)
 
 
@@ -76,8 +70,8 @@ def parameters_from(values: dict[str, Any]) -> "Parameters":
     ratios = [check_bc(bc) for bc in values.pop("bc", ())]
     if ratios and max(ratios) > values.get("max_bc", max(ratios)):
         raise InputError(f"b/c = {max(ratios):g} is beyond --max-bc. Raise that, or leave it out.")
-    if ratios and values.get("sample"):
-        raise InputError("A sample is about the core set, not one b/c. Leave out --bc, and `benefit` in a --config.")
+    if ratios and values.get("core_only"):
+        raise InputError("--core-only keeps no answer for one b/c. Leave it out, or --bc and a config's `benefit`.")
     if values.get("method") == "published":
         values["ratios"] = ratios
     elif ratios:

@@ -34,7 +34,8 @@ def summary_as_json(run: Run, summary: Summary) -> dict[str, Any]:
 
 def print_summary(run: Run, json: bool, ratios: tuple[float, ...] = ()) -> None:
     summary = summarise(run)
-    more = {bc: count_selected(run, Selection(bc=bc)).total for bc in ratios if bc not in summary.cess_by_bc}
+    asked = () if summary.estimate else set(ratios) - set(summary.cess_by_bc)
+    more = {bc: count_selected(run, Selection(bc=bc)).total for bc in asked}
     summary = replace(summary, cess_by_bc=dict(sorted((summary.cess_by_bc | more).items())))
     if json:
         print_json(summary_as_json(run, summary))
@@ -50,8 +51,10 @@ def _print_text(run: Run, summary: Summary) -> None:
     if summary.estimate:
         _print_estimate(summary.estimate, summary.space["norms_up_to_labels"], so_far)
         return
-    print(f"{'To decide' if run.is_partial else 'Decided'}: {_space(summary.space)}.\n")
-    print_table(["b/c", f"CESS{so_far}"], [(f"{bc:.15g}", n) for bc, n in summary.cess_by_bc.items()], "rr")
+    print(f"{'To decide' if run.is_partial else 'Decided'}: {_space(summary.space)}.")
+    if summary.cess_by_bc:
+        print()
+        print_table(["b/c", f"CESS{so_far}"], [(f"{bc:.15g}", n) for bc, n in summary.cess_by_bc.items()], "rr")
     if summary.core is not None:
         print(f"\nCore set{so_far}: {summary.core:,} norms in {summary.core_families:,} families.\n")
         if summary.core:

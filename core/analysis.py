@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class Analysis:
     norm: Norm
     model: Model
     bc: float
+
+    method: ClassVar[str] = "exact"
 
     @property
     def _state(self) -> dynamics.Stationary:

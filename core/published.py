@@ -22,6 +22,8 @@ _RULES = np.arange(512)
 class PublishedAnalysis(Analysis):
     """Fractions, payoffs, interval and verdict are the paper's. Values and margins, which it lacks, stay exact."""
 
+    method = "published"
+
     def __post_init__(self) -> None:
         check_published(self.model, self.norm.k)
 

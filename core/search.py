@@ -8,7 +8,7 @@ from normscope.core import ids, mirrors, taxonomy
 from normscope.core.arrays import Floats, Ints, Numbers
 from normscope.core.families import Families
 from normscope.core.kernels import refine, split
-from normscope.core.kernels.screen import screen
+from normscope.core.kernels.screen import may_cooperate, screen
 from normscope.core.kernels.settle import Settled, chances, settle
 from normscope.core.kernels.tables import fitting_orders
 from normscope.core.model import Model
@@ -31,8 +31,9 @@ class Candidates:
 
 
 def search_block(task: Task, block: int) -> Found:
-    k, batch = task.space.k, task.space.batch(block)
-    settled = settle(k, batch.tables, task.model)
+    k, model, listed = task.space.k, task.model, task.space.batch(block)
+    batch = listed[may_cooperate(k, listed.tables, (1 - model.mu_e) * (1 - model.mu_a), 1 - model.min_cooperation)]
+    settled = settle(k, batch.tables, model)
     candidates, order, images = _with_paper_labels(k, _cooperative(task, batch, settled), batch.labelled)
     table, other, ends = _stable_members(task, candidates, _allowed(task, batch, candidates, order))
 
@@ -62,7 +63,7 @@ def search_block(task: Task, block: int) -> Found:
     if batch.weights is not None:  # a table that is listed under several orders of value is drawn that much more often
         drawn = candidates.source
         shares = batch.weights[drawn] / fitting_orders(k, batch.tables[drawn], task.space.orders)[1]
-    counts = tally(task, families, table, shares, len(batch.tables), _undecided(task, batch, settled))
+    counts = tally(task, families, table, shares, len(listed.tables), _undecided(task, batch, settled))
     if shares is not None:  # a family that was drawn twice counts twice in the estimate, but is kept once
         _, first = np.unique(families.table_keys(), return_index=True)
         families = families[np.isin(table, table[first])]

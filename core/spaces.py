@@ -30,6 +30,10 @@ class Batch:
     norms: Ints | None = None  # the ID of the one member that is asked about
     weights: Floats | None = None  # how many tables a sampled one stands for
 
+    def __getitem__(self, rows: Ints) -> "Batch":
+        norms, weights = (None if array is None else array[rows] for array in (self.norms, self.weights))
+        return Batch(self.tables.take(rows, axis=0), self.twins, self.labelled, norms, weights)
+
 
 @dataclass(frozen=True)
 class Space:

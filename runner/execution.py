@@ -1,8 +1,6 @@
 """Carries runs forward: hands their missing blocks to workers, and commits what comes back."""
 
-import os
 import shlex
-import socket
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -14,9 +12,8 @@ import numpy as np
 
 from normscope.core.arrays import Ints
 from normscope.core.errors import InputError, NormscopeError
-from normscope.runner import locks
 from normscope.runner.parameters import Parameters
-from normscope.runner.runs import Run, open_run, status
+from normscope.runner.runs import Run, exclusively, open_run, status
 from normscope.runner.stopping import Stopped, Stopper, on_stop_signals
 from normscope.runner.store.connection import NoRuns
 from normscope.runner.store.write import Block, Writer
@@ -68,31 +65,28 @@ class Execution:
         self._workers: Workers | None = None
         self._last_complaint = time.monotonic()
 
-    def register(self, parameters: Parameters) -> Run:
-        """The run with these parameters, added if it is new."""
-        if parameters.method == "imported":
-            raise InputError("The method of a search is exact or published. For a file, use `normscope import`.")
-        parameters.check_feasible()
+    def register(self, searches: list[Parameters]) -> list[Run]:
+        """The runs with these parameters, added where they are new."""
+        for parameters in searches:
+            if parameters.method == "imported":
+                raise InputError("The method of a search is exact or published. For a file, use `normscope import`.")
+            parameters.check_feasible()
+        known: dict[Parameters, Run] = {}
         with suppress(NoRuns):
-            if same := [run for run in status(self._db) if run.parameters == parameters]:
-                return same[-1]
-        self._connect()  # a wrong address should leave no run behind
-        return open_run(self._db, self._writer.find_or_add_run(parameters.model_dump_json(), parameters.space.blocks))
+            known = {run.parameters: run for run in status(self._db)}
+        if new := [parameters for parameters in searches if parameters not in known]:
+            self._connect()  # a wrong address should leave no run behind
+            self._writer.add_runs(new)
+            known = {run.parameters: run for run in status(self._db)}
+        return [known[parameters] for parameters in searches]
 
     def carry_on(self, run: Run, shard: tuple[int, int] | None = None) -> Run:
         """Does the missing blocks of a run, or of one shard of it."""
         if not run.is_partial:
             return run
         run.check_layout()
-        try:
-            with locks.holding(self._db, run.number):
-                self._do_missing(run, shard)
-        except locks.Busy:
-            host, _, pid = (open_run(self._db, run.number).runner or "?:?").rpartition(":")
-            raise locks.Busy(
-                f"Run {run.number} of {self._db} is already being run, by process {pid} on {host}. "
-                "Wait for it or stop it; `normscope status` shows how far it is."
-            ) from None
+        with exclusively(run):
+            self._do_missing(run, shard)
         return open_run(self._db, run.number)
 
     def _do_missing(self, run: Run, shard: tuple[int, int] | None) -> None:
@@ -110,7 +104,7 @@ class Execution:
                 else f"about {duration(1 + forecast / cores)} with {cores} worker{'s' * (cores > 1)}."
             )
         )
-        self._writer.start(run.number, f"{socket.gethostname()}:{os.getpid()}", *(shard or (None, None)), message)
+        self._writer.start(run.number, *(shard or (None, None)), message)
         self._options.watcher.say(message)
         try:
             self._compute(run, workers, missing, len(mine))

@@ -27,6 +27,7 @@ class Parameters(BaseModel):
     method: Literal["exact", "published", "imported"] = "exact"
     ratios: tuple[float, ...] = ()  # the b/c at which the published method answers
     max_bc: float = DEFAULT_MAX_BC
+    core_only: bool = False  # keeps no norm outside the core set, which saves room
     reputations: int = 3
     second_order: bool = False
     where: str | None = None
@@ -42,7 +43,11 @@ class Parameters(BaseModel):
         if "mu" in values:
             mu = values.pop("mu")
             values = {"mu_e": mu, "mu_a": mu} | values
-        if flags := [name for name, value in values.items() if isinstance(value, bool) and name != "second_order"]:
+        if flags := [
+            name
+            for name, value in values.items()
+            if isinstance(value, bool) and name not in ("second_order", "core_only")
+        ]:
             raise InputError(f"{flags[0]} cannot be true or false. Give it a value.")
         try:
             given = cls(**values)
@@ -67,7 +72,9 @@ class Parameters(BaseModel):
             largest = ids.canonical(np.array(self.rules) << k * k, k) >> k * k
             tidy["rules"] = tuple(np.unique(largest).tolist())
         if self.sample is not None:
-            tidy |= {"seed": self.seed or 0, "max_bc": CORE_RANGE[1]}
+            tidy["seed"] = self.seed or 0
+        if self.core_only:
+            tidy["max_bc"] = CORE_RANGE[1]
         return self.model_copy(update=tidy)
 
     @model_validator(mode="after")
@@ -83,8 +90,10 @@ class Parameters(BaseModel):
             raise InputError("A seed is for sampling. Add --sample N, or leave out --seed.")
         if self.sample and (self.where or self.second_order or self.rules or self.method != "exact"):
             raise InputError("--sample draws from all norms, by the exact method. Leave out the other restrictions.")
-        if self.sample and self.max_bc < CORE_RANGE[1]:
-            raise InputError("A sample is about the core set, which reaches b/c = 10. Leave out --max-bc.")
+        if (self.sample or self.core_only) and self.max_bc < CORE_RANGE[1]:
+            raise InputError("This search is about the core set, which reaches b/c = 10. Leave out --max-bc.")
+        if self.core_only and self.method != "exact":
+            raise InputError("--core-only is for the exact method. For the published one, use --bc 1.1,10.")
         if self.rules and (self.where or self.second_order or k > 3):
             raise InputError("--rules is for two or three reputations, without --where or --second-order.")
         if self.rules and not 0 <= min(self.rules) <= max(self.rules) < k ** (2 * k * k):
@@ -108,7 +117,7 @@ class Parameters(BaseModel):
 
     @property
     def task(self) -> Task:
-        return Task(self.space, self.model, CORE_RANGE if self.sample else (self.max_bc, 1.0), self.ratios)
+        return Task(self.space, self.model, CORE_RANGE if self.core_only else (self.max_bc, 1.0), self.ratios)
 
     @property
     def core_seconds(self) -> float:
@@ -142,8 +151,9 @@ class Parameters(BaseModel):
             parts.append(f"cooperation ≥ {self.min_cooperation:g}")
         if self.ratios and self.ratios != PAPER_RATIOS:
             parts.append("b/c = " + " ".join(f"{bc:g}" for bc in self.ratios))
-        elif self.max_bc != DEFAULT_MAX_BC and not (self.ratios or self.sample):
+        elif self.max_bc != DEFAULT_MAX_BC and not (self.ratios or self.core_only):
             parts.append(f"b/c ≤ {self.max_bc:g}")
+        parts += ["core set only"] if self.core_only else []
         parts += ["second-order"] if self.second_order else []
         parts += [f"where {self.where}"] if self.where else []
         parts += [f"{len(self.rules):,} assignment rules"] if self.rules else []

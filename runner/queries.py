@@ -87,8 +87,8 @@ def check_range(run: Run, selection: Selection) -> None:
     parameters, span = run.parameters, selection.span
     if span is None or parameters.method == "imported":
         return
-    if parameters.sample and span != CORE_RANGE:
-        raise InputError(f"Run {run.number} is a sample of the core set, and keeps no other norms. Leave out --bc.")
+    if parameters.core_only and span != CORE_RANGE:
+        raise InputError(f"Run {run.number} kept only the core set. Leave out --bc, or search without --core-only.")
     if parameters.ratios and not set(span) <= set(parameters.ratios):
         wanted = ",".join(f"{bc:.15g}" for bc in sorted(set(span)))
         raise InputError(
@@ -125,6 +125,8 @@ def caveats(run: Run) -> list[str]:
     notes = [run.partial_note] if run.partial_note else []
     if run.parameters.sample:
         notes.append(f"Run {run.number} is a sample: these are the norms that it found, not all that there are.")
+    if run.parameters.core_only:
+        notes.append(f"Run {run.number} kept only the core set.")
     if run.parameters.method == "imported":
         notes.append(f"Run {run.number} was imported. Its norms are taken as listed, whatever the b/c.")
     return notes

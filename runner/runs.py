@@ -1,6 +1,8 @@
 """The runs in a database, and how far each is."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -96,6 +98,20 @@ def open_run(db: PathLike = DEFAULT_DB, run: int | None = None) -> Run:
         if found.number == (runs[-1].number if run is None else run):
             return found
     raise InputError(f"{db} has no run {run}; its latest is {runs[-1].number}. `normscope status` lists them.")
+
+
+@contextmanager
+def exclusively(run: Run) -> Iterator[None]:
+    """Holds the run against other runners, or says who has it."""
+    try:
+        with locks.holding(run.db, run.number):
+            yield
+    except locks.Busy:
+        host, _, pid = (open_run(run.db, run.number).runner or "?:?").rpartition(":")
+        raise NormscopeError(
+            f"Run {run.number} of {run.db} is already being run, by process {pid} on {host}. "
+            "Wait for it or stop it; `normscope status` shows how far it is."
+        ) from None
 
 
 _parameters = lru_cache(64)(Parameters.model_validate_json)

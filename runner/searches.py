@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from normscope.core.errors import InputError, NormscopeError
+from normscope.core.errors import NormscopeError
 from normscope.runner.execution import Options, executing
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run, open_run, status
@@ -35,10 +35,8 @@ def resume(
 
 
 def run_search(db: Path, parameters: Parameters, options: Options, shard: tuple[int, int] | None = None) -> Run:
-    if shard and not 1 <= shard[0] <= shard[1] <= 10**6:
-        raise InputError("A shard is I/N, with I from 1 to N and N at most a million, such as 3/10.")
     with executing(db, options) as execution:
-        return execution.carry_on(execution.register(parameters), shard)
+        return execution.carry_on(execution.register([parameters])[0], shard)
 
 
 def run_unfinished(db: Path, options: Options, only: int | None = None) -> list[Run]:

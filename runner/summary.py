@@ -37,13 +37,13 @@ def summarise(run: Run) -> Summary:
         moments = tally.get("moment 1", 0), tally.get("moment 2", 0), tally.get("moment 3", 0)
         guess = estimate(tally.get("solved", 0), tally.get("core families", 0), moments)
         return Summary(space, {}, None, None, {}, None, guess, warnings)
-    ratios = [] if imported else [bc for bc in parameters.ratios or PAPER_RATIOS if bc <= parameters.max_bc]
+    ratios = [bc for bc in parameters.ratios or PAPER_RATIOS if answers(run, Selection(bc=bc)) and not imported]
     has_core = answers(run, Selection())
     classes = {name.removeprefix("class "): n for name, n in tally.items() if name.startswith("class ") and has_core}
     return Summary(
         space,
         {bc: tally.get(f"bc {bc!r}", 0) for bc in ratios},
-        None if imported else tally.get("norms", 0),
+        None if imported or parameters.core_only else tally.get("norms", 0),
         tally.get("core", 0) if has_core else None,
         in_class_order(classes),
         tally.get("core families", 0) if has_core else None,

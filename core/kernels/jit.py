@@ -5,6 +5,7 @@ import functools
 import hashlib
 import os
 import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar, cast
@@ -21,6 +22,7 @@ R = TypeVar("R")
 Reputations: TypeAlias = tuple[int, ...]
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_SETTING = threading.Lock()  # numba takes its cache folder from a global, and Dask workers have threads
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
@@ -34,11 +36,12 @@ def kernel(function: Callable[Concatenate[Reputations, P], R]) -> Callable[Conca
     @functools.cache
     def compiled(k: int) -> tuple[Any, Path | None]:
         folder = _cache_folder(k)
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            return numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS), folder
-        finally:
-            numba.config.CACHE_DIR = usual
+        with _SETTING:
+            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+            try:
+                return numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS), folder
+            finally:
+                numba.config.CACHE_DIR = usual
 
     def call(k: int, /, *args: P.args, **kwargs: P.kwargs) -> R:
         dispatcher, folder = compiled(k)

@@ -13,6 +13,29 @@ _SLACK = 1e-3
 
 
 @kernel
+def may_cooperate(reputations: Reputations, tables: Ints, followed: float, most_defection: float) -> Ints:
+    """The rows that could have so little defection, judged before their flows are solved.
+
+    Some reputation G holds at least 1/k. Then the outcome F of GG holds at least `followed`/k², where `followed` is the
+    chance that nothing goes wrong, and the D cells among these two must be rare enough.
+    """
+    k = len(reputations)
+    rows, n = np.empty(len(tables), np.int64), 0
+    common, next_to_it = 1 / k, followed / k**2
+    for i in range(len(tables)):
+        least = 1.0
+        for g in range(k):
+            f = tables[i, k * g + g] >> 3
+            across = 2 - cooperates(tables[i, k * g + f]) - cooperates(tables[i, k * f + g])
+            defection = common**2 * (1 - cooperates(tables[i, k * g + g]))
+            defection += (f != g) * next_to_it * (common * across + next_to_it * (1 - cooperates(tables[i, k * f + f])))
+            least = min(least, defection)
+        rows[n] = i
+        n += least <= 1.001 * most_defection
+    return rows[:n]
+
+
+@kernel
 def screen(
     reputations: Reputations,
     tables: Ints,

@@ -1,6 +1,8 @@
 """Changes to a database. Each function is one transaction."""
 
 import json
+import os
+import socket
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,6 +13,7 @@ from sqlite_utils import Database
 
 from normscope.core.spaces import LAYOUT
 from normscope.core.task import Found
+from normscope.runner.parameters import Parameters
 from normscope.runner.store import rows
 from normscope.runner.store.connection import writing
 from normscope.runner.version import version
@@ -28,11 +31,12 @@ class Writer:
     path: Path
     waiting: Callable[[], None] = lambda: None  # called while others hold the database
 
-    def find_or_add_run(self, parameters: str, blocks: int) -> int:
-        """The number of the run with these parameters (as JSON)."""
+    def add_runs(self, searches: Sequence[Parameters]) -> None:
+        """Adds a run for each, unless another process has just done so."""
         with writing(self.path, self.waiting) as db:
-            same = db.execute("SELECT max(run) FROM runs WHERE parameters = ?", [parameters]).fetchone()[0]
-            return int(same or _add_run(db, parameters, blocks))
+            for parameters in searches:
+                if not db["runs"].count_where("parameters = ?", [parameters.model_dump_json()]):
+                    _add_run(db, parameters.model_dump_json(), parameters.space.blocks)
 
     def add_finished_run(self, parameters: str, block: Block, message: str) -> int:
         with writing(self.path, self.waiting) as db:
@@ -41,11 +45,12 @@ class Writer:
             _log(db, run, message)
             return run
 
-    def start(self, run: int, runner: str, shard: int | None, shards: int | None, message: str) -> None:
+    def start(self, run: int, shard: int | None, shards: int | None, message: str) -> None:
+        """Records that this process now works on the run, or on one shard of it."""
         with writing(self.path, self.waiting) as db:
             db.execute(
                 "UPDATE runs SET runner = ?, started = ?, shard = ?, shards = coalesce(?, shards) WHERE run = ?",
-                [runner, time.time(), shard, shards, run],
+                [f"{socket.gethostname()}:{os.getpid()}", time.time(), shard, shards, run],
             )
             _log(db, run, message)
 

@@ -1,0 +1,105 @@
+"""`normscope sweep`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from normscope.cli import options as o
+from normscope.cli.output import note, print_json, print_table
+from normscope.core.errors import InputError
+from normscope.core.model import CORE_RANGE
+
+if TYPE_CHECKING:
+    from normscope.runner.runs import Run
+
+
+def command(
+    db: o.ShardDb = None,
+    mu: Annotated[str | None, Option(metavar="VALUES", help="Both error rates, moving together.")] = None,
+    mu_e: Annotated[str | None, Option(metavar="VALUES", help="Rates of implementation errors.")] = None,
+    mu_a: Annotated[str | None, Option(metavar="VALUES", help="Rates of assignment errors.")] = None,
+    min_cooperation: Annotated[str | None, Option(metavar="VALUES", help="Cooperation levels to reach.")] = None,
+    method: o.Method = None,
+    config: o.Config = None,
+    reputations: o.Reputations = None,
+    second_order: o.SecondOrder = False,
+    where: o.Where = None,
+    rules: o.RulesFile = None,
+    max_bc: o.MaxBc = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="The plot: .pdf, .svg or .png.  [default: beside the database]")
+    ] = None,
+    common: Annotated[Path | None, Option(metavar="FILE", help="Write the IDs that are in every core set.")] = None,
+    workers: o.Workers = None,
+    time_limit: o.TimeLimit = None,
+    shard: o.Shard = None,
+    scheduler: o.Scheduler = None,
+    json: o.Json = False,
+) -> None:
+    """Search at each point of a grid, and compare the core sets.
+
+    VALUES is a list such as 0.001,0.002 or a logarithmic range FROM:TO:POINTS.
+
+    \b
+    Examples:
+      normscope sweep --mu 1e-4:2e-3:4 --common robust.txt
+      normscope sweep --mu-e 0,0.001 --mu-a 0.001,0.002 --min-cooperation 0.98,0.99
+    """
+    from normscope.cli.progress import watching
+    from normscope.cli.search import parameters_from
+    from normscope.runner.sweep import axis, grid, run_sweep
+
+    given = {"mu": mu, "mu_e": mu_e, "mu_a": mu_a, "min_cooperation": min_cooperation}
+    axes = {name: axis(text, f"--{name.replace('_', '-')}") for name, text in given.items() if text is not None}
+    if not axes:
+        raise InputError("Say what to vary: --mu, --mu-e, --mu-a or --min-cooperation, as in --mu 1e-4:1e-2:5.")
+    fixed = {"method": method, "reputations": reputations, "second_order": second_order, "where": where}
+    layers = (o.with_config(config, **fixed, rules=rules, max_bc=max_bc, **point) for point in grid(axes))
+    points = [parameters_from(values | {"bc": ()}) for values in layers]
+    if points[0].sample or points[0].max_bc < CORE_RANGE[1]:
+        raise InputError("A sweep compares whole core sets. Leave out a sample, and any --max-bc below 10.")
+    db, part = o.shard(db, shard)
+    plot = plot or db.with_name(f"{db.stem}-sweep.png")
+    if plot.suffix.lower() not in (".pdf", ".svg", ".png"):
+        raise InputError(f"{plot} does not say which format to write. End its name in .pdf, .svg or .png.")
+    with watching() as watcher:
+        runs = run_sweep(db, points, o.execution(workers, time_limit, scheduler, watcher), part)
+    if any(run.is_partial for run in runs):
+        note(f"Shard {shard} is done. After `normscope merge`, the same sweep without --shard prints the results.")
+    else:
+        _compare(runs, plot, common, json)
+
+
+def _compare(runs: list["Run"], plot: Path, common_file: Path | None, json: bool) -> None:
+    from normscope.figures.sweep import write_sweep
+    from normscope.runner.summary import summarise
+    from normscope.runner.sweep import common_core
+
+    points = [(run.parameters.model, summarise(run).core_by_class) for run in runs]
+    try:
+        common = common_core(runs)
+    except InputError as too_many:
+        common = None
+        note(f"The core sets were not intersected. {too_many}")
+    if json:
+        listed = [
+            {"run": run.number, **asdict(model), "total": sum(classes.values()), "classes": classes}
+            for run, (model, classes) in zip(runs, points, strict=True)
+        ]
+        print_json({"points": listed, "common_core": None if common is None else len(common), "plot": str(plot)})
+    else:
+        names = sorted({name for _, classes in points for name in classes})
+        rows = [
+            (run.number, *(f"{x:g}" for x in asdict(model).values()), sum(by.values()), *(by.get(n, 0) for n in names))
+            for run, (model, by) in zip(runs, points, strict=True)
+        ]
+        print_table(["run", "μe", "μa", "threshold", "core set", *names], rows, "r" * (5 + len(names)), fit=False)
+        if common is not None:
+            print(f"\nIn the core set at every point: {len(common):,} norms.")
+    if common_file and common is not None:
+        common_file.write_text("".join(f"{id}\n" for id in common.tolist()))
+        note(f"Wrote {common_file}.")
+    write_sweep(points, plot)
+    note(f"Wrote {plot}.")
