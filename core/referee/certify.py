@@ -1,0 +1,96 @@
+"""Settles one norm at one b/c, against every mutant, with 50 digits."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from normscope.core.errors import NormscopeError
+from normscope.core.model import Model, check_bc
+from normscope.core.norm import Norm
+from normscope.core.referee.chances import ZERO, typed
+from normscope.core.referee.payoffs import MOST_ENUMERATED, Contest
+from normscope.core.referee.residents import residents
+
+DIGITS = 50
+_PATIENCE = 1000  # about a minute, for the few flows that spiral in at a rate of order μ
+_AT_ONCE = 4096  # mutants
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Numbers are text, since a float would lose most of their digits."""
+
+    digits: int
+    is_cess: bool
+    is_stable: bool  # it earns strictly more than every mutant, whatever its cooperation level
+    cooperation: str
+    fractions: tuple[str, ...]
+    best_mutant: int  # its action rule
+    gain: str  # its payoff minus the resident's
+    mutants_checked: int
+    how: str
+
+
+def certify(norm: Norm, model: Model, bc: float) -> Certificate:
+    """The rates and b/c are taken as the decimals that were typed."""
+    ratio, state = typed(check_bc(bc)), residents(norm, model, _PATIENCE)
+    if state.fate == "unknown":
+        raise NormscopeError(
+            "This norm cannot be certified: its fractions neither came to rest nor repeated themselves in "
+            "20 million steps. Try larger error rates, which damp an oscillation sooner."
+        )
+    contest = Contest(norm, model, state.h)
+    if norm.k <= MOST_ENUMERATED:
+        gains = _of_all(contest, ratio)
+        how = f"The payoff of each of the {len(gains):,} mutants was computed from its own stationary fractions."
+    else:
+        gains = _by_policy_iteration(contest, ratio)
+        how = (
+            f"Policy iteration through {len(gains):,} mutants ended at an action rule that no change of one cell "
+            f"improves, so that none of all {2 ** norm.k**2:,} earns more."
+        )
+    best, settles = _best(gains), state.fate == "settles"
+    digits, is_stable = DIGITS if settles else 2, settles and gains[best] < 0
+    if not settles:
+        how = "The fractions keep circling, so there is no stationary state; the numbers refer to their mean over time."
+    return Certificate(
+        digits=digits,
+        is_cess=is_stable and state.is_cooperative,
+        is_stable=is_stable,
+        cooperation=f"{state.cooperation:.{digits}g}" if state.cooperation else "0",
+        fractions=tuple(f"{x:.{digits}g}" for x in state.h),
+        best_mutant=best,
+        gain=f"{gains[best]:.{digits - 1}e}" if gains[best] else "0",
+        mutants_checked=len(gains),
+        how=how,
+    )
+
+
+def _of_all(contest: Contest, bc: Decimal) -> dict[int, Decimal]:
+    gains: dict[int, Decimal] = {}
+    for rules in np.array_split(contest.rivals, len(contest.rivals) // _AT_ONCE + 1):
+        gains.update(zip(rules.tolist(), contest.gains(rules, bc), strict=True))
+    return gains
+
+
+def _by_policy_iteration(contest: Contest, bc: Decimal) -> dict[int, Decimal]:
+    """Changes one cell at a time for as long as that pays.
+
+    From any rule such steps lead to the best one. So if that is the resident's, the runner-up is one step from it.
+    """
+    resident = contest.norm.action_rule
+    gains, rule = {resident: Decimal(0)}, resident
+    while True:
+        rules = contest.neighbours(rule)
+        gains.update(zip(rules.tolist(), contest.gains(rules, bc), strict=True))
+        if gains[best := _best(gains)] - gains[rule] <= ZERO:
+            del gains[resident]
+            return gains
+        rule = best
+
+
+def _best(gains: dict[int, Decimal]) -> int:
+    """Of those that earn exactly alike, the one with the lowest number."""
+    most = max(gains.values())
+    return min(rule for rule, gain in gains.items() if most - gain <= ZERO)

@@ -1,0 +1,103 @@
+"""Where the residents' fractions end up (the paper's "Calculation of the stationary-state population")."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+import numpy as np
+
+from normscope.core.arrays import Floats, Numbers
+from normscope.core.model import Model
+from normscope.core.norm import Norm
+from normscope.core.referee.chances import ZERO, precisely, resident_chances, typed
+from normscope.core.referee.integrator import follow
+from normscope.core.referee.symmetry import reachable_directions
+
+Fate = Literal["settles", "circles", "unknown"]
+
+_FOR_EVER = 1e12  # a million times 1/μ at the smallest rate
+_WINDOW = 20_000  # steps; a flow that does not oscillate needs a few hundred in all
+_SAME_SWING = 2e-5  # relative. Damping at the smallest rate takes more than 1e-3 off a swing in one window.
+
+
+@dataclass(frozen=True)
+class Residents:
+    fate: Fate
+    h: Numbers  # decimals. Unless the flow settles, its mean over time, with about three digits.
+    cooperation: Decimal
+    is_cooperative: bool
+    is_saddle: bool
+
+
+def residents(norm: Norm, model: Model, patience: int = 50) -> Residents:
+    """`patience` is for how many windows an oscillation that is still changing is followed."""
+    with precisely():
+        T = resident_chances(norm, model)
+        W = _quadratic_part(_held_in(reachable_directions(norm, model), T))
+        fate, rough = _end_point(W.astype(float), np.full(norm.k, 1 / norm.k), patience)
+        h = np.array([Decimal(x) for x in rough])
+        if fate == "settles":
+            root = _newton(W, h)
+            fate, h = ("unknown", h) if root is None else (fate, root)
+        cooperation = h @ norm.P.astype(object) @ h
+        is_cooperative = cooperation > typed(model.min_cooperation) - ZERO
+    growth = np.linalg.eigvals(_jacobian(_quadratic_part(T.astype(float)), h.astype(float))).real.max()
+    return Residents(fate, h, cooperation, is_cooperative, fate == "settles" and bool(growth > 1e-14))
+
+
+def end_point(norm: Norm, model: Model, start: Floats, patience: int = 2) -> tuple[Fate, Floats]:
+    """Where the flow leads from another start, one that is on no line of symmetry."""
+    return _end_point(_quadratic_part(resident_chances(norm, model).astype(float)), start.copy(), patience)
+
+
+def _quadratic_part(T: Numbers) -> Numbers:
+    """W for dh/dt = Σ h_X h_Y T − h + 2h (1 − Σh). The last term is zero, but undoes any rounding of the sum."""
+    delta = np.eye(len(T), dtype=int).astype(T.dtype)
+    return np.ascontiguousarray((T + T.swapaxes(0, 1)) / 2 - delta[:, None] - delta[None, :])
+
+
+def _jacobian(W: Numbers, h: Numbers) -> Numbers:
+    return np.asarray(2 * (h @ W).T + np.eye(len(h), dtype=int).astype(W.dtype))
+
+
+def _held_in(directions: list[Numbers], T: Numbers) -> Numbers:
+    """The same flow within the span of `directions`, but one that returns there from anywhere else."""
+    if len(directions) == len(T):
+        return T
+    onto = sum(np.outer(u, u) / Decimal(u @ u) for u in directions)
+    return np.asarray(onto @ (onto @ T).swapaxes(0, 1) @ onto)
+
+
+def _end_point(W: Floats, h: Floats, patience: int) -> tuple[Fate, Floats]:
+    earlier_swing = np.inf
+    for _ in range(patience):
+        time, mean, swing = follow(len(h), W, h, _FOR_EVER, _WINDOW)
+        if time >= _FOR_EVER:
+            return "settles", h
+        if swing > 1e-4 and abs(swing - earlier_swing) < _SAME_SWING * swing:
+            return "circles", mean
+        earlier_swing = swing
+    return "unknown", mean
+
+
+def _newton(W: Numbers, start: Numbers) -> Numbers | None:
+    """The fixed point right beside `start`, with all digits; None if there is none."""
+    h = start
+    for _ in range(12):
+        step = _solve(_jacobian(W, h), h + h @ (h @ W))
+        h = h - step
+        if max(abs(step)) < Decimal("1e-52"):  # the next would be about its square
+            return h if max(abs(h / start - 1)) < 1e-5 else None
+    return None
+
+
+def _solve(A: Numbers, b: Numbers) -> Numbers:
+    """Gauss–Jordan elimination."""
+    rows = np.column_stack([A, b])
+    for n in range(len(b)):
+        pivot = n + int(abs(rows[n:, n]).argmax())
+        rows[[n, pivot]] = rows[[pivot, n]]
+        scaled = rows[n] / (rows[n, n] or ZERO)
+        rows = rows - np.outer(rows[:, n], scaled)
+        rows[n] = scaled
+    return rows[:, -1]
