@@ -1,0 +1,64 @@
+"""The look that all figures share, and how one becomes a file. Nothing here needs a display."""
+
+import io
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from normscope.core.errors import InputError
+from normscope.core.taxonomy import CLASSES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Without dates, the same figure is the same file.
+_METADATA: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+FORMATS = tuple(_METADATA)
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Blue and red are kept for C and D.
+BLUE, RED, INK, GREY = "#0072b2", "#cc3311", "#222222", "#777777"
+PALETTE = ("#009e73", "#e69f00", "#aa4499", "#56b4e9", "#999933", GREY)
+MARKERS = "os^Dv<"
+
+_STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.labelsize": 9,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "normscope",
+    "savefig.dpi": 300,
+    "savefig.bbox": "tight",
+    "savefig.pad_inches": 0.06,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    """Figures are drawn and rendered within this, so that the user's matplotlibrc changes nothing."""
+    from matplotlib import style
+
+    return style.context(["default", _STYLE])
+
+
+def class_colour(name: str) -> str:
+    """One colour each for C1, C2 and C3, and grey for anything else."""
+    return next((PALETTE[int(known[1]) - 1] for known in CLASSES if known[:2] == name[:2]), GREY)
+
+
+def format_of(path: Path) -> str:
+    if (suffix := path.suffix[1:].lower()) not in FORMATS:
+        raise InputError(f"Cannot tell the format of {path}. End the name in .pdf, .svg or .png.")
+    return suffix
+
+
+def rendered(figure: "Figure", format: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format, metadata=_METADATA[format])
+    return buffer.getvalue()

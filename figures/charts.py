@@ -1,0 +1,66 @@
+"""The paper's plots: CESS against b/c, the spread of the fractions, and how they scale with the error rate."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from normscope.core.arrays import Floats
+from normscope.core.model import PAPER_RATIOS, letters
+from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE
+from normscope.runner.survey import BINS, Survey
+
+RATES = np.array([1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2])
+
+
+def cess_by_bc(survey: Survey, core: int | None) -> Figure:
+    figure = Figure((4.6, 3.0), layout="constrained")
+    axes, counts, sampled = figure.add_subplot(), survey.cess_by_bc, survey.run.parameters.ratios
+    if not sampled:
+        axes.plot(list(counts), [float(n) for n in counts.values()], c=INK, lw=1, label="CESS at each $b/c$")
+    if marked := [bc for bc in sampled or PAPER_RATIOS if bc in counts]:
+        label = "CESS at the ratios searched" if sampled else "at the paper's ratios"
+        axes.plot(marked, [float(counts[bc]) for bc in marked], "o", c=INK, mfc="white", ms=4, label=label)
+    if core is not None:
+        axes.axhline(float(core), c=PALETTE[0], ls="--", lw=1, label=f"core set ({core:,})")
+    top = max(counts)
+    if top > 20:
+        ticks = [m * 10**e for e in range(7) for m in ((1, 2, 5) if top <= 1000 else (1,)) if m * 10**e <= top]
+        axes.set_xscale("log")
+        axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+    most = float(max(*counts.values(), 1))
+    axes.set(xlabel="benefit-to-cost ratio $b/c$", ylabel="number of CESS", xlim=(1, None), ylim=(0, 1.08 * most))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter("{x:,.0f}" if most < 1e9 else "{x:.1e}")
+    figure.legend(loc="outside upper center", ncols=3, fontsize=7, columnspacing=1.2)
+    return figure
+
+
+def histograms(survey: Survey) -> Figure:
+    names = letters(len(survey.histograms))
+    figure = Figure((4.6, 0.5 + 1.05 * len(names)), layout="constrained")
+    panels = figure.subplots(len(names), sharex=True, sharey=True)
+    for axes, name, counts in zip(panels, names, survey.histograms.astype(float), strict=True):
+        axes.stairs(counts, (np.arange(BINS + 2) - 0.5) / BINS, fill=True, color="#44546a")
+        axes.set_yscale("log")
+        axes.set(xlim=(-0.02, 1.02), ylim=(0.5, 5.0 * survey.total))
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.text(0.75, 0.95, f"$h_{name}$", transform=axes.transAxes, ha="center", va="top", size=10)
+    panels[-1].set_xlabel("stationary fraction")
+    figure.supylabel("number of norms", size=9)
+    return figure
+
+
+def scaling(curves: dict[str, Floats]) -> Figure:
+    """Each curve is a fraction at each of RATES."""
+    figure = Figure((5.2, 3.2), layout="constrained")
+    axes = figure.add_subplot()
+    for power, name in ((0, r"\mu^0"), (0.5, r"\mu^{1/2}"), (1, r"\mu")):
+        guide = 0.3 * RATES**power if power else np.full(len(RATES), 0.2)
+        axes.plot(RATES, guide, c=GREY, ls="--", lw=0.7)
+        axes.annotate(rf"$\propto {name}$", (RATES[0], guide[0]), (2, -5), textcoords="offset points", va="top", c=GREY)
+    for i, (label, curve) in enumerate(curves.items()):
+        axes.loglog(RATES, curve, c=PALETTE[i % len(PALETTE)], marker=MARKERS[i % len(MARKERS)], label=label)
+    axes.set(xlabel=r"error rate $\mu = \mu_e = \mu_a$", ylabel="stationary fraction")
+    axes.set_ylim(min(6e-7, *(curve.min() / 2 for curve in curves.values())), 1.3)
+    figure.legend(loc="outside right center")
+    return figure

@@ -1,0 +1,94 @@
+"""Transition graphs: how a norm moves players between reputations in the stationary state."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Polygon
+
+from normscope.core.analysis import Analysis
+from normscope.figures.canvas import BLUE, GREY, INK, RED, format_of, rendered, styled
+from normscope.figures.layout import NODE_RADIUS, Edge, Label, Layout, Points, lay_out, least_flow
+
+_THINNEST, _THICKEST = 0.6, 4.0  # points
+_DASHED = (0, (3.5, 2))
+_GAP, _TITLE = 0.3, 0.25  # inches
+
+
+def write_graph(analysis: Analysis, path: Path) -> None:
+    """One norm's graph, in the format that the suffix names."""
+    format = format_of(path)
+    with styled():
+        path.write_bytes(rendered(graphs({"": analysis}), format))
+
+
+def graphs(analyses: dict[str, Analysis]) -> Figure:
+    """Norms of one model under their titles, two abreast, over one key."""
+    layouts = [lay_out(analysis) for analysis in analyses.values()]
+    extent = np.concatenate([layout.extent for layout in layouts])
+    corner = complex(extent.real.min() - _GAP / 2, extent.imag.min() - _GAP / 2)
+    width, height = np.ptp(extent.real) + _GAP, np.ptp(extent.imag) + _GAP + _TITLE * any(analyses)
+    columns, rows = min(2, len(layouts)), math.ceil(len(layouts) / 2)
+    figure = Figure((columns * width, rows * height))
+    for i, ((title, analysis), layout) in enumerate(zip(analyses.items(), layouts, strict=True)):
+        axes = figure.add_axes((i % 2 / columns, 1 - (i // 2 + 1) / rows, 1 / columns, 1 / rows))
+        axes.set(xlim=(corner.real, corner.real + width), ylim=(corner.imag, corner.imag + height))
+        axes.set_axis_off()
+        axes.text(0, corner.imag + height - _TITLE, title, ha="center", size=9, weight="bold")
+        _draw(axes, analysis, layout)
+    _key(figure, least_flow(next(iter(analyses.values()))))
+    return figure
+
+
+def _draw(axes: Axes, analysis: Analysis, layout: Layout) -> None:
+    for name, share in zip(analysis.norm.letters, analysis.fractions, strict=True):
+        x, y = layout.nodes[name].real, layout.nodes[name].imag
+        axes.add_patch(Circle((x, y), NODE_RADIUS, facecolor="#f2f2f2", edgecolor=INK, linewidth=0.8))
+        axes.text(x, y + 0.07, name, ha="center", va="center", size=12, style="italic", weight="bold")
+        axes.text(x, y - 0.1, f"{share:.4f}" if share >= 1e-4 else f"{share:.0e}", ha="center", va="center", size=7)
+    for edge, path in layout.paths.items():
+        _arrow(axes, edge, path, layout.labels[edge], _width(edge.weight, least_flow(analysis)))
+
+
+def _width(flow: float, least: float) -> float:
+    """Logarithmic, since flows span several powers of ten."""
+    return _THINNEST + (_THICKEST - _THINNEST) * (1 - math.log(flow) / math.log(least)) ** 1.5
+
+
+def _arrow(axes: Axes, edge: Edge, path: Points, label: Label, width: float) -> None:
+    colour, head = BLUE if edge.action == "C" else RED, (4.5 + 1.4 * width) / 72
+    neck = np.flatnonzero(np.abs(path - path[-1]) > head)[-1]
+    ahead = (path[-1] - path[neck]) / abs(path[-1] - path[neck])
+    corners = path[-1] + ahead * head * np.array([0, -1.1 + 0.42j, -1.1 - 0.42j])
+    axes.add_patch(Polygon(np.column_stack([corners.real, corners.imag]), facecolor=colour, linewidth=0))
+    shaft = np.append(path[: neck + 1], path[-1] - ahead * head * 0.8)
+    if edge.donor != edge.outcome:  # a gap for the label; a white box over it would cut other edges too
+        shaft[[label.distance(shaft[i : i + 1]) < 0.03 for i in range(len(shaft))]] = np.nan
+    axes.plot(shaft.real, shaft.imag, c=colour, lw=width, ls=_DASHED if edge.is_error else "-", solid_capstyle="butt")
+    axes.text(
+        label.centre.real,
+        label.centre.imag,
+        edge.label,
+        color=colour,
+        ha="center",
+        va="center_baseline",
+        rotation=math.degrees(label.angle),
+        rotation_mode="anchor",
+    )
+
+
+def _key(figure: Figure, least: float) -> None:
+    kinds = [(BLUE, "-", "cooperation"), (RED, "-", "defection"), (RED, _DASHED, "defection by error")]
+    flows = [1, math.sqrt(least), least]
+    lines = [
+        line
+        for (colour, dashes, name), flow in zip(kinds, flows, strict=True)
+        for line in (
+            Line2D([], [], color=colour, linestyle=dashes, label=name),  # type: ignore[arg-type]
+            Line2D([], [], color=GREY, lw=_width(flow, least), solid_capstyle="butt", label=f"flow {flow:.2g}"),
+        )
+    ]
+    figure.legend(handles=lines, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=7, borderaxespad=0)

@@ -1,0 +1,87 @@
+"""Tables as LaTeX. They need no package, except longtable for those that fill more than a page."""
+
+import re
+
+from normscope.core.analysis import Analysis
+from normscope.figures.tables import Table, shown
+
+_PAGE = 40  # lines
+_WIDEST = 60  # letters in a cell, beyond which its column wraps
+_SPECIAL = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    "[": "{[}",  # after \\ these two would be read as its arguments
+    "*": r"$\ast$",
+    "μ": r"$\mu$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "×": r"$\times$",
+}
+_CELL = re.compile(r"[BNMLKG_][BNMLKG]:[CD][BNMLKG](:[][BNMLKG*]+)?")
+_SYMBOL = re.compile(r"h_[BNMLKG]|p_c")
+
+
+def norm_table(analysis: Analysis) -> str:
+    """One norm with its class, fractions and cooperation level, for a manuscript."""
+    model = analysis.model
+    caption = f"Norm {analysis.norm.id} at μe = {model.mu_e:g} and μa = {model.mu_a:g}."
+    if analysis.labelled != analysis.norm:
+        caption += " Its class refers to the labels in which G is the commonest reputation."
+    if not analysis.is_settled:
+        caption += " The fractions keep circling; these are their means."
+    return _norm_grids(caption, {analysis.class_: analysis})
+
+
+def _norm_grids(caption: str, norms: dict[str, Analysis]) -> str:
+    """Norms under their classes, with a line for each donor, as in the paper's Tables 2 to 4."""
+    names = next(iter(norms.values())).norm.letters
+    k, lines = len(names), []
+    for class_, analysis in norms.items():
+        cells, words = analysis.norm.prescriptions, class_.split()
+        for x, name in enumerate(names):
+            middle = x == (k - 1) // 2
+            parts = [_text(words[x] if len(words) == k else class_ * middle), *map(_text, cells[k * x : k * x + k])]
+            parts += [f"$h_{name}$ = {shown(float(analysis.fractions[x]))}", shown(analysis.cooperation) * middle]
+            lines.append(" & ".join(parts) + r" \\" + (r" \hline" if x == k - 1 else ""))
+    header = rf"Class & \multicolumn{{{k}}}{{c}}{{Prescriptions}} & Fractions & $p_c$"
+    return _environment(caption, f"l{'c' * k}lc", header, lines)
+
+
+def as_latex(table: Table) -> str:
+    if table.norms:
+        return _norm_grids(table.caption, table.norms)
+    columns = "".join(
+        "r" if numeric else r"p{0.6\linewidth}" if any(len(str(row[i])) > _WIDEST for row in table.rows) else "l"
+        for i, numeric in enumerate(table.numeric)
+    )
+    lines = [" & ".join(_text(shown(cell)) for cell in row) + r" \\" for row in table.rows]
+    return _environment(table.caption, columns, " & ".join(map(_text, table.header)), [*lines, r"\hline"])
+
+
+def _environment(caption: str, columns: str, header: str, lines: list[str]) -> str:
+    caption, header = rf"\caption{{{_text(caption)}}}", rf"\hline {header} \\ \hline"
+    if len(lines) > _PAGE:
+        start = [r"% Needs \usepackage{longtable}", rf"\begin{{longtable}}{{{columns}}}", caption + r" \\"]
+        return "\n".join([*start, header + r" \endfirsthead", header + r" \endhead", *lines, r"\end{longtable}", ""])
+    start = [r"\begin{table}[ht]", r"\centering\small", caption, rf"\begin{{tabular}}{{{columns}}}", header]
+    return "\n".join([*start, *lines, r"\end{tabular}", r"\end{table}", ""])
+
+
+def _text(text: str) -> str:
+    """Prescriptions and symbols become mathematics; all else stays text, whatever it holds."""
+    return " ".join(map(_word, text.split()))
+
+
+def _word(word: str) -> str:
+    if _CELL.fullmatch(word):
+        return "$" + word.replace("_", r"\_").replace(":", "{:}").replace("*", r"{\ast}") + "$"
+    if _SYMBOL.fullmatch(word):
+        return f"${word}$"
+    if word in ("μe", "μa"):
+        return rf"$\mu_{word[1]}$"
+    # pdfLaTeX stops at a letter that its fonts lack, so any beyond ASCII is given by number.
+    return "".join(_SPECIAL.get(char, char if " " < char <= "~" else f"(U+{ord(char):04X})") for char in word)

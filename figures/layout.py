@@ -1,0 +1,147 @@
+"""Where the nodes, edges and labels of a transition graph go. Points are complex numbers, in inches."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from normscope.core.analysis import Analysis
+from normscope.core.pattern import spell
+
+Points = NDArray[np.complex128]
+
+NODE_RADIUS = 0.29
+_LETTER_WIDTH, _LABEL_HEIGHT = 0.075, 0.13
+_SIDES = {2: 2.2, 3: 2.15, 4: 2.5, 5: 3.0, 6: 3.4}
+_STEPS = np.linspace(0, 1, 121)
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The flows that differ only in the recipient, as one arrow."""
+
+    donor: str
+    outcome: str
+    action: str
+    is_error: bool
+    weight: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Label:
+    centre: complex
+    angle: float  # radians
+    letters: int
+
+    def distance(self, points: Points) -> float:
+        """From the label's box to the nearest of the points."""
+        local = (points - self.centre) * np.exp(-1j * self.angle)
+        beside = np.maximum(np.abs(local.real) - self.letters * _LETTER_WIDTH / 2, 0)
+        return float(np.hypot(beside, np.maximum(np.abs(local.imag) - _LABEL_HEIGHT / 2, 0)).min(initial=np.inf))
+
+    @property
+    def outline(self) -> Points:
+        along = np.linspace(-0.5, 0.5, 15) * self.letters * _LETTER_WIDTH
+        box = np.concatenate([along + 0.5j * _LABEL_HEIGHT, along - 0.5j * _LABEL_HEIGHT])
+        return np.asarray(self.centre + box * np.exp(1j * self.angle))
+
+
+@dataclass(frozen=True)
+class Layout:
+    nodes: dict[str, complex]
+    paths: dict[Edge, Points]
+    labels: dict[Edge, Label]
+
+    @property
+    def extent(self) -> Points:
+        """Points that span all that is drawn."""
+        rims = np.add.outer(list(self.nodes.values()), NODE_RADIUS * 1j ** np.arange(4)).ravel()
+        return np.concatenate([rims, *self.paths.values(), *(label.outline for label in self.labels.values())])
+
+
+def least_flow(analysis: Analysis) -> float:
+    """Flows of order μ decide how a norm works. Rarer ones would only hide them."""
+    return max(analysis.model.mu_e, analysis.model.mu_a) / 10
+
+
+def edges(analysis: Analysis) -> list[Edge]:
+    names, alike = analysis.norm.letters, defaultdict(list)
+    for flow in analysis.flows:
+        if flow.weight >= least_flow(analysis):
+            alike[flow.donor, flow.outcome, flow.action, flow.is_error].append(flow)
+    found = []
+    for (donor, outcome, action, is_error), flows in alike.items():
+        recipients = spell(sum(1 << names.index(flow.recipient) for flow in flows), len(names))
+        weight = sum(flow.weight for flow in flows)
+        found.append(Edge(donor, outcome, action, is_error, weight, f"{donor}{recipients}:{action}{outcome}"))
+    return found
+
+
+def lay_out(analysis: Analysis) -> Layout:
+    between = defaultdict[str, list[Edge]](list)
+    for edge in sorted(edges(analysis), key=lambda edge: (edge.donor, edge.is_error, edge.action)):
+        between["".join(sorted({edge.donor, edge.outcome}))].append(edge)
+    nodes = _nodes(analysis.norm.letters, [pair for pair in between if len(pair) == 2])
+    paths: dict[Edge, Points] = {}
+    labels: dict[Edge, Label] = {}
+    for pair, group in between.items():
+        if len(pair) == 2:
+            paths |= _lanes(nodes, pair, group)
+            continue
+        for i, edge in enumerate(group):
+            facing = nodes[pair] / abs(nodes[pair]) * np.exp(1j * np.radians(58) * (i - (len(group) - 1) / 2))
+            paths[edge], labels[edge] = _loop(nodes[pair], facing, len(edge.label))
+    for edge in paths:
+        if edge not in labels:
+            others = [path for other, path in paths.items() if other != edge]
+            others += [label.outline for label in labels.values()]
+            labels[edge] = _clearest(paths[edge], len(edge.label), np.concatenate([np.zeros(0, complex), *others]))
+    return Layout(nodes, paths, labels)
+
+
+def _nodes(names: str, pairs: list[str]) -> dict[str, complex]:
+    """On a circle with G at the top, in the order that makes the fewest edges cross."""
+    k = len(names)
+
+    def crossings(order: tuple[str, ...]) -> int:
+        chords = [sorted(map(order.index, pair)) for pair in pairs]
+        return sum(a < c < b < d or c < a < d < b for (a, b), (c, d) in combinations(chords, 2))
+
+    order = min(((names[-1], *rest) for rest in permutations(names[:-1])), key=crossings)
+    top = _SIDES[k] / 2 / np.sin(np.pi / k) * (1 if k == 2 else 1j)
+    return {name: complex(top * np.exp(2j * np.pi * i / k)) for i, name in enumerate(order)}
+
+
+def _lanes(nodes: dict[str, complex], pair: str, group: list[Edge]) -> dict[Edge, Points]:
+    """Arcs between two nodes. Along the rim they fan outwards, where there is room."""
+    k, start, end = len(nodes), nodes[pair[0]], nodes[pair[1]]
+    on_rim = k > 2 and abs(end - start) < 1.01 * _SIDES[k]
+    lanes = np.arange(len(group)) - (min(0.5, (len(group) - 1) / 2) if on_rim else (len(group) - 1) / 2)
+    outwards = 1 if ((start + end) / (end - start)).imag > 0 else -1
+    spacing = min(27, 96 / len(group)) if on_rim or k == 2 else min(18, 140 / k / len(group))
+    paths = {}
+    for edge, lane in zip(group, lanes, strict=True):
+        bend = np.radians(spacing) * lane * outwards or 1e-6
+        arc = start + (end - start) * np.expm1(-2j * bend * _STEPS) / np.expm1(-2j * bend)
+        arc = arc[np.minimum(np.abs(arc - start), np.abs(arc - end)) > NODE_RADIUS + 0.015]
+        paths[edge] = arc if edge.donor == pair[0] else arc[::-1]
+    return paths
+
+
+def _loop(node: complex, facing: complex, letters: int) -> tuple[Points, Label]:
+    foot, shoulder = (NODE_RADIUS + 0.02) * np.exp(0.29j), 0.84 * np.exp(0.36j)
+    t, s = _STEPS, 1 - _STEPS
+    curve = s**3 * foot + 3 * s**2 * t * shoulder + 3 * s * t**2 * np.conj(shoulder) + t**3 * np.conj(foot)
+    half_label = abs(facing.real) * letters * _LETTER_WIDTH / 2 + abs(facing.imag) * _LABEL_HEIGHT / 2
+    return node + facing * curve, Label(node + facing * (curve.real.max() + 0.06 + half_label), 0, letters)
+
+
+def _clearest(path: Points, letters: int, obstacles: Points) -> Label:
+    """A label that lies along its edge, as near the middle as other edges and labels allow."""
+    places = sorted(range(len(path) // 5, 4 * len(path) // 5), key=lambda i: abs(i - len(path) / 2))
+    slopes = (np.angle(np.gradient(path)) + np.pi / 2 - 1e-3) % np.pi - np.pi / 2  # never upside down
+    candidates = (Label(complex(path[i]), float(slopes[i]), letters) for i in places)
+    return max(candidates, key=lambda label: min(label.distance(obstacles), 0.07))

@@ -1,0 +1,94 @@
+"""The size of the core set, by class, across a grid of parameters."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from normscope.core.errors import InputError
+from normscope.core.model import Model
+from normscope.core.taxonomy import CLASSES
+from normscope.figures.canvas import INK, MARKERS, PALETTE, class_colour, format_of, rendered, styled
+
+Point = tuple[Model, dict[str, int]]
+
+_MOST_CLASSES = 13
+_THRESHOLD = r"$p_c^\mathrm{th}$"
+
+
+def write_sweep(points: list[Point], path: Path) -> None:
+    """Counts against the parameter with the most values, in a panel for each setting of the others."""
+    format = format_of(path)
+    if not points:
+        raise InputError("There is nothing to plot. Finish at least one point of the sweep.")
+    with styled():
+        path.write_bytes(rendered(sweep_figure(points), format))
+
+
+def sweep_figure(points: list[Point]) -> Figure:
+    parameters = _parameters([model for model, _ in points])
+    across = max(parameters, key=lambda name: len({parameters[name](model) for model, _ in points}))
+    x = parameters.pop(across)
+    panels = defaultdict(list)
+    for model, counts in sorted(points, key=lambda point: x(point[0])):
+        panels[tuple(value(model) for value in parameters.values())].append((x(model), counts))
+    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((1.4 + max(3.6, 2.4 * columns), max(3.0, 2.3 * rows)), layout="constrained")
+    styles, most = _styles(points), max(sum(counts.values()) for _, counts in points)
+    for i, (setting, series) in enumerate(sorted(panels.items())):
+        axes, places = figure.add_subplot(rows, columns, i + 1), [place for place, _ in series]
+        axes.plot(places, [float(sum(c.values())) for _, c in series], "o-", c=INK, lw=1.8, label="total")
+        for name, style in styles.items():
+            axes.plot(places, [float(c.get(name, 0)) for _, c in series], lw=0.9, label=name, **style)
+        axes.set_title(",  ".join(f"{name} = {value:.6g}" for name, value in zip(parameters, setting, strict=True)))
+        axes.set_yscale("symlog", linthresh=1, linscale=0.6)  # a class can be empty
+        axes.set(xlabel=across, ylabel="" if i % columns else "norms in the core set", ylim=(-0.3, 3.0 * most + 2))
+        if across != _THRESHOLD:
+            _rate_scale(axes, places)
+    figure.legend(handles=figure.axes[0].lines, loc="outside right center")
+    return figure
+
+
+def _parameters(models: list[Model]) -> dict[str, Callable[[Model], float]]:
+    """Error rates that move together are one parameter."""
+    pairs = {(model.mu_e, model.mu_a) for model in models}
+    rates: dict[str, Callable[[Model], float]] = {r"$\mu_e$": lambda m: m.mu_e, r"$\mu_a$": lambda m: m.mu_a}
+    if all(mu_e == mu_a for mu_e, mu_a in pairs):
+        rates = {r"$\mu$": lambda m: m.mu_a}
+    elif 1 < len(pairs) == len({mu_e for mu_e, _ in pairs}) == len({mu_a for _, mu_a in pairs}):
+        rates = {r"$\mu_a$ (with $\mu_e$)": lambda m: m.mu_a}
+    return rates | {_THRESHOLD: lambda m: m.min_cooperation}
+
+
+def _styles(points: list[Point]) -> dict[str, dict[str, Any]]:
+    """The largest classes. Among the paper's, colour tells C, dashes tell P, and the marker tells P and R."""
+    totals = Counter[str]()
+    for _, counts in points:
+        totals.update(counts)
+    styles: dict[str, dict[str, Any]] = {}
+    for i, name in enumerate(sorted(name for name, _ in (+totals).most_common(_MOST_CLASSES))):
+        if name in CLASSES:
+            colour, kind = class_colour(name), CLASSES.index(name) % 4
+        else:
+            colour, kind = PALETTE[-1 - i % len(PALETTE)] if "=" in name else class_colour(name), i // len(PALETTE)
+        styles[name] = {"color": colour, "marker": MARKERS[kind], "ls": "--" if kind > 1 else "-"}
+        styles[name]["mfc"] = "white" if kind % 2 else colour
+    return styles
+
+
+def _rate_scale(axes: Axes, rates: list[float]) -> None:
+    positive = [rate for rate in rates if rate > 0]
+    if len(positive) == len(rates):
+        axes.set_xscale("log")
+    elif positive:
+        axes.set_xscale("symlog", linthresh=min(positive), linscale=0.5)
+    if not positive or max(positive) < 30 * min(positive):  # too few powers of ten to label
+        ticks = rates[:: math.ceil(len(rates) / 4)]
+        axes.set_xticks(ticks, [f"{rate:.3g}" for rate in ticks])
+        axes.xaxis.set_minor_formatter(NullFormatter())

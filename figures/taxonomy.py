@@ -1,0 +1,74 @@
+"""How many norms each class holds: the paper's tree for three reputations, and bars for any number."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from normscope.core.taxonomy import CLASSES, UNCLASSIFIED
+from normscope.figures.canvas import GREY, class_colour
+
+MOST_BARS = 24
+_MEANINGS = {
+    "C1": r"$h_N \sim \mu$",
+    "C2": r"$h_N \sim \mu^{1/2}$",
+    "C3": r"$h_N \sim \mu^0$",
+    "P1": "fully justified",
+    "P2": "partly justified",
+    "R1": "instant",
+    "R2": "gradual",
+}
+_COLUMNS = {"scaling": 0.27, "punishment": 0.58, "recovery": 0.885}
+
+
+def taxonomy(classes: dict[str, int], k: int) -> Figure:
+    if k == 3:
+        rows = dict.fromkeys(CLASSES, 0) | classes
+    else:
+        rows = dict(list(classes.items())[:MOST_BARS])
+        if rest := sum(classes.values()) - sum(rows.values()):
+            rows[f"{len(classes) - MOST_BARS} other classes"] = rest
+    figure = Figure((7.0 if k == 3 else 5.2, 0.8 + 0.29 * len(rows)), layout="constrained")
+    if k == 3:
+        tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=(5, 3))
+        _tree(tree, rows)
+    else:
+        bars = figure.add_subplot()
+    total, most = sum(rows.values()), float(max(rows.values()))
+    bars.barh(range(len(rows)), [float(n) for n in rows.values()], 0.62, color=[class_colour(name) for name in rows])
+    for y, n in enumerate(rows.values()):
+        text = f"{n:,} ({n / total:.2%})" if n < 10**12 else f"{n:.3e} ({n / total:.2%})"
+        bars.annotate(text, (max(float(n), 0.5), y), (3, 0), textcoords="offset points", va="center", size=7.5)
+    bars.set_xscale("log")
+    bars.set(xlabel="number of norms", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
+    bars.xaxis.set_minor_locator(NullLocator())
+    bars.set_yticks(range(len(rows)), list(rows))
+    bars.tick_params(axis="y", length=0)
+    return figure
+
+
+def _tree(axes: Axes, rows: dict[str, int]) -> None:
+    axes.set_xlim(-0.08, 1.0)
+    axes.set_axis_off()
+    places = {"": (0.0, (len(CLASSES) - 1) / 2)}
+    _node(axes, places[""], f"all\n{sum(rows.values()):,}", GREY)
+    for depth, (heading, x) in enumerate(_COLUMNS.items(), 1):
+        axes.text(x, -0.75, heading, ha="center", style="italic")
+        for name in dict.fromkeys(class_[: 2 * depth] for class_ in CLASSES):
+            below = [class_ for class_ in CLASSES if class_.startswith(name)]
+            places[name] = x, sum(map(CLASSES.index, below)) / len(below)
+            _branch(axes, places[name[:-2]], places[name])
+            count = f"\n{sum(rows[class_] for class_ in below):,}" if len(below) > 1 else ""
+            _node(axes, places[name], f"{name[-2:]}: {_MEANINGS[name[-2:]]}{count}", class_colour(name))
+    if UNCLASSIFIED in rows:
+        _branch(axes, places[""], (_COLUMNS["scaling"], len(CLASSES)))
+        _node(axes, (_COLUMNS["scaling"], len(CLASSES)), UNCLASSIFIED, GREY)
+
+
+def _branch(axes: Axes, parent: tuple[float, float], child: tuple[float, float]) -> None:
+    fork = child[0] - (0.14 if parent[0] == 0 or child[0] > 0.8 else 0.17)
+    axes.plot([parent[0], fork, fork, child[0]], [parent[1], parent[1], child[1], child[1]], c=GREY, lw=0.7)
+
+
+def _node(axes: Axes, place: tuple[float, float], text: str, colour: str) -> None:
+    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": colour, "linewidth": 0.9}
+    axes.text(*place, text, ha="center", va="center", size=7.5, bbox=box, linespacing=1.3)
