@@ -1,0 +1,71 @@
+"""`normscope list`."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Annotated
+
+from typer import Option
+
+from normscope.cli import options as o
+from normscope.cli.output import note
+from normscope.core.errors import InputError
+from normscope.core.families import Families
+
+Limit = Annotated[int | None, Option(metavar="N", min=0, help="Print only the first N norms.")]
+Format = Annotated[
+    str | None, Option("--format", metavar="table|ids|ess-ids|csv|jsonl", help="How to print norms.  [default: table]")
+]
+
+
+def command(
+    db: o.Db = o.DEFAULT_DB,
+    run: o.RunNumber = None,
+    core: o.Core = False,
+    bc: o.Bc = None,
+    any_bc: o.AnyBc = False,
+    class_: o.Class = None,
+    second_order: o.SecondOrder = False,
+    where: o.Where = None,
+    limit: Limit = None,
+    format: Format = None,
+    json: o.Json = False,
+) -> None:
+    """Print the norms that match, in the paper's labels.
+
+    \b
+    Examples:
+      normscope list --second-order
+      normscope list --bc 2 --class C3 --limit 20
+      normscope list --core --format ids > core.txt
+      normscope list --format ess-ids | bzip2 > ESS_ids.bz2
+    """
+    from normscope.runner.queries import caveats, selected
+    from normscope.runner.runs import open_run
+
+    check_format(format, json)
+    chosen, selection = open_run(db, run), o.selection(core, bc, any_bc, class_, second_order, where)
+    chunks = selected(chosen, selection)
+    for caveat in caveats(chosen):  # first, since a reader such as `head` may end the command early
+        note(caveat)
+    about = {"run": chosen.number, "partial": chosen.is_partial, "sampled": chosen.parameters.sample is not None}
+    print_norms(chunks, format, limit, about if json else None)
+
+
+def check_format(format: str | None, json: bool) -> None:
+    from normscope.runner.files import export
+
+    if format is not None and json:
+        raise InputError("Choose either --json, for one document, or --format.")
+    export.check_format(format or "table")
+
+
+def print_norms(
+    chunks: Iterable[Families], format: str | None, limit: int | None, about: Mapping[str, object] | None
+) -> None:
+    """With `about`, as one JSON document that has its keys too."""
+    from normscope.runner.files.export import write_json, write_norms
+
+    if about is not None:
+        write_json(chunks, sys.stdout, about, limit)
+    elif write_norms(chunks, sys.stdout, format or "table", limit) == 0 and limit != 0:
+        note("No norm matches.")

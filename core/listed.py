@@ -1,0 +1,120 @@
+"""Turns any list of norms into families, labelled and classified as a search would have found them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from normscope.core import ids, search, taxonomy
+from normscope.core.arrays import Bools, Floats, Ints, Numbers
+from normscope.core.families import Families
+from normscope.core.kernels.refine import paper_orders
+from normscope.core.kernels.settle import settle
+from normscope.core.model import Model
+from normscope.core.orders import all_orders
+
+
+@dataclass(frozen=True)
+class Gathered:
+    families: Families
+    computed: int  # norms that came without numbers
+    disagreeing: int  # norms whose numbers are far from the model's
+    circling: int  # norms without a stationary state
+
+
+def gather(norms: Numbers, numbers: Floats, k: int, model: Model) -> Gathered:
+    """`numbers` has each norm's p_c and fractions, or NaN. Of repeats up to labels, the first with numbers counts."""
+    orders = all_orders(k)
+    norms, order = _largest_relabelling(norms, k, np.ones((len(orders.old), 1), bool), np.zeros(len(norms), np.intp))
+    preferred = np.argsort(np.isnan(numbers[:, 0]), kind="stable")
+    kept = preferred[np.unique(norms[preferred], return_index=True)[1]]
+    norms, numbers = norms[kept], _reordered(numbers[kept], orders.old[order[kept]])
+
+    # The kernels take cooperation that changes no reputation for defection. The flow is the same, but p_c is not.
+    cooperates, follow, other = ids.cells(norms, k)
+    tables = (8 * follow + np.where(cooperates, other, follow)).reshape(-1, k * k)
+    first, table = _groups([*tables.T, *cooperates.reshape(-1, k * k).T])
+    tables = tables[first]
+    settled, h = settle(k, tables, model), search.fractions(k, tables, model)
+    exact = np.column_stack([np.einsum("nx,ny,nxy->n", h, h, cooperates[first]), h])
+    missing = np.isnan(numbers[:, 0])
+    numbers[missing] = exact[table[missing]]
+    disagreeing = _far_apart(numbers, exact[table])
+
+    norms, order = _largest_relabelling(norms, k, _paper_labellings(k, tables, h), table)
+    numbers = _reordered(numbers, orders.old[order])
+    cooperates, follow, other = ids.cells(norms, k)
+    tables = (8 * follow + np.where(cooperates, other, follow)).reshape(-1, k * k)
+    first, family = _groups([*tables.T, *cooperates.reshape(-1, k * k).T])
+    classes = taxonomy.classify(cooperates[first], follow[first], search.exponents(k, tables[first]))
+    rows, sets = _merged(_groups([family, *map(_ranks, numbers.T)])[1], 1 << other.reshape(-1, k * k))
+
+    unknown = np.full(len(rows), np.nan)
+    families = Families(
+        cooperates[rows],
+        follow[rows],
+        sets.reshape(-1, k, k),
+        unknown,
+        unknown,
+        numbers[rows, 1:],
+        numbers[rows, 0],
+        classes[family[rows]],
+        settled.saddle[table[rows]],
+    )
+    return Gathered(families, int(missing.sum()), int(disagreeing.sum()), int(settled.circling[table].sum()))
+
+
+def _largest_relabelling(norms: Numbers, k: int, allowed: Bools, column: Ints) -> tuple[Numbers, Ints]:
+    """Each norm's largest ID under the orders allowed[:, column[norm]], and the order that gives it."""
+    largest, order = np.empty_like(norms), np.empty(len(norms), np.int16)
+    step = 2**18 // len(allowed)
+    for start in range(0, len(norms), step):
+        part = slice(start, start + step)
+        images = np.where(allowed[:, column[part]], ids.relabelled(norms[part], k), -1)
+        largest[part], order[part] = images.max(axis=0), images.argmax(axis=0)
+    return largest, order
+
+
+def _paper_labellings(k: int, tables: Ints, h: Floats) -> Bools:
+    """[order, table]: whether it gives the paper's labels. Several do if the table is its own mirror image."""
+    orders = all_orders(k)
+    best, _ = paper_orders(k, tables, np.ascontiguousarray(h), orders)
+    labelled = orders.codes[best[:, None], np.take_along_axis(tables, orders.cells[best], axis=1)]
+    images = (codes[tables[:, cells]] for codes, cells in zip(orders.codes, orders.cells, strict=True))
+    return np.array([(image == labelled).all(axis=1) for image in images])
+
+
+def _reordered(numbers: Floats, old: Ints) -> Floats:
+    return np.column_stack([numbers[:, 0], np.take_along_axis(numbers[:, 1:], old, axis=1)])
+
+
+def _far_apart(given: Floats, exact: Floats) -> Bools:
+    """Beyond rounding to four decimals, and beyond the published arithmetic, which stops a slow flow early."""
+    defection = np.abs(given[:, 0] - exact[:, 0]) > 1e-4 + 0.05 * (1 - exact[:, 0])
+    return np.asarray(defection | (np.abs(given[:, 1:] - exact[:, 1:]) > 0.02).any(axis=1))
+
+
+def _merged(group: Ints, sets: Ints) -> tuple[Ints, Ints]:
+    """Joins rows of a group that differ in just one cell, cell by cell. Gives a member of each, and its sets."""
+    rows = np.arange(len(group))
+    for cell in range(sets.shape[1]):
+        first, joined = _groups([group[rows], *np.delete(sets, cell, axis=1).T])
+        outcomes = np.zeros(len(first), np.uint8)
+        np.bitwise_or.at(outcomes, joined, sets[:, cell])
+        rows, sets = rows[first], sets[first]
+        sets[:, cell] = outcomes
+    return rows, sets
+
+
+def _groups(columns: Iterable[Numbers]) -> tuple[Ints, Ints]:
+    """The first of each set of equal rows, and each row's set. Many times faster than `np.unique` along an axis."""
+    key: Ints = np.zeros(1, np.int64)
+    for column in columns:
+        radix = int(column.max()) + 1
+        key = (_ranks(key) if (int(key.max()) + 1) * radix >= 2**63 else key) * radix + column
+    _, first, which = np.unique(key, return_index=True, return_inverse=True)
+    return first, which
+
+
+def _ranks(values: Numbers) -> Ints:
+    return np.unique(values, return_inverse=True)[1]

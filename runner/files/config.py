@@ -1,0 +1,110 @@
+"""Reads parameters from JSON or TOML, under our names or the authors'."""
+
+import difflib
+import json
+import math
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from normscope.core.errors import InputError
+from normscope.runner.files.text import Limits, read_text, shown
+
+_LIMITS = Limits(1, 10_000, "Name a file of parameters, in JSON or TOML.")
+_SYNONYMS = {"benefit": "bc", "coop_prob_th": "min_cooperation"}
+_RANGE_ENDS = ("benefit_lower_max", "benefit_upper_min")  # later versions of the authors' search keep a range of b/c
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise TypeError
+    return float(value)
+
+
+def _whole(value: object) -> int:
+    if not _number(value).is_integer():
+        raise TypeError
+    return value if isinstance(value, int) else int(_number(value))  # 1e7 is a fine sample size
+
+
+def _numbers(value: object) -> tuple[float, ...]:
+    return tuple(map(_number, value if isinstance(value, list) and value else [value]))
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str) or not " ".join(value.split()).isprintable():
+        raise TypeError
+    return value
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError
+    return value
+
+
+_KEYS: dict[str, tuple[Callable[[object], object], str]] = {
+    **dict.fromkeys(("mu", "mu_e", "mu_a"), (_number, "a number without quotes, such as 0.001")),
+    "min_cooperation": (_number, "a number without quotes, such as 0.99"),
+    "method": (_text, '"exact" or "published"'),
+    **dict.fromkeys(("reputations", "sample", "seed"), (_whole, "a whole number without quotes")),
+    "second_order": (_flag, "true or false"),
+    "where": (_text, 'a pattern in quotes, such as "GB:DN:*"'),
+    "rules": (_text, "the name of a file, in quotes"),
+    **dict.fromkeys(("max_bc", *_RANGE_ENDS), (_number, "a number without quotes, such as 10")),
+    "bc": (_numbers, "a number or a list of numbers, such as [1.5, 2]"),
+}
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """Values of the right types, by the names of the flags. Their ranges are checked where they are used."""
+    text = read_text(path, _LIMITS).open().read()
+    values: dict[str, Any] = {}
+    for key, value in _entries(path, text):
+        name = key.strip().lower().replace("-", "_")
+        name = _SYNONYMS.get(name, name)
+        if name not in _KEYS:
+            close = difflib.get_close_matches(name[:40], [*_KEYS, *_SYNONYMS], 1)
+            remedy = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(_KEYS)}."
+            raise InputError(f"{_place(path, text, key)}: there is no parameter {shown(key)}. {remedy}")
+        if name in values:
+            raise InputError(f"{_place(path, text, key)}: {name} is given twice. Keep one.")
+        convert, wanted = _KEYS[name]
+        try:
+            values[name] = None if value is None else convert(value)
+        except (TypeError, OverflowError):
+            raise InputError(f"{_place(path, text, key)}: {key.strip()} has to be {wanted}.") from None
+    values = {name: value for name, value in values.items() if value is not None}
+    if ends := [values.pop(name) for name in _RANGE_ENDS if name in values]:
+        values.setdefault("max_bc", max(ends))
+    if "rules" in values:
+        values["rules"] = path.parent / values["rules"]
+    return values
+
+
+def _entries(path: Path, text: str) -> list[tuple[str, object]]:
+    """As pairs, since a dictionary would hide a key that JSON gives twice."""
+    is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
+    try:
+        found = json.loads(text, object_pairs_hook=tuple) if is_json else tuple(tomllib.loads(text).items())
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not JSON ({error.msg}). "
+            'Write it like {"mu_e": 0.001, "benefit": 2}, with decimal points and no comments.'
+        ) from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not TOML: {error}. Write lines like mu_e = 0.001, with decimal points.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a value that is too long or nested too deeply. {_LIMITS.remedy}") from None
+    if not isinstance(found, tuple) or not found:
+        raise InputError(f'{path} holds no parameters. Write them like {{"mu_e": 0.001}}, or mu_e = 0.001 in TOML.')
+    return list(found)
+
+
+def _place(path: Path, text: str, key: str) -> str:
+    """The parsers keep no line numbers, so the key is looked up again."""
+    found = list(re.finditer(rf"(?<![\w-]){re.escape(key)}[\"']? *[:=\]]", text))
+    line = found and text.count("\n", 0, found[-1].start()) + 1
+    return f"{path}, line {line}" if line else str(path)

@@ -1,0 +1,125 @@
+"""Writes norms as text, a batch at a time."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TextIO
+
+import numpy as np
+
+from normscope.core import ids as norm_ids
+from normscope.core.arrays import Ints, Numbers
+from normscope.core.errors import InputError
+from normscope.core.families import Families
+from normscope.core.model import letters
+from normscope.core.norm import ACTIONS, id_limit
+from normscope.core.taxonomy import class_name
+
+FORMATS = ("table", "ids", "ess-ids", "csv", "jsonl")
+_BATCH = 16384
+_NUMBER_WIDTH = 11  # of 1.23456e-05
+
+
+def write_norms(chunks: Iterable[Families], stream: TextIO, format: str, limit: int | None = None) -> int:
+    """Writes the first `limit` norms, or all, and returns how many that were."""
+    check_format(format)
+    written = 0
+    for number, (chunk, rows, ids) in enumerate(_batches(chunks, limit)):
+        if number == 0 and format in ("table", "csv"):
+            stream.write(_header(chunk.k, format) + "\n")
+        if len(ids):
+            stream.write("\n".join(_lines(chunk, rows, ids, format)) + "\n")
+        written += len(ids)
+    return written
+
+
+def write_json(
+    chunks: Iterable[Families], stream: TextIO, about: Mapping[str, object], limit: int | None = None
+) -> None:
+    """One JSON document: the keys of `about`, then `norms` with the objects of the jsonl format."""
+    stream.write(json.dumps({**about, "norms": []}).removesuffix("]}"))
+    separator = "\n"
+    for chunk, rows, ids in _batches(chunks, limit):
+        if len(ids):
+            stream.write(separator + ",\n".join(_lines(chunk, rows, ids, "jsonl")))
+            separator = ",\n"
+    stream.write("\n]}\n")
+
+
+def check_format(format: str) -> None:
+    if format not in FORMATS:
+        raise InputError(f"There is no format {format[:40]}. Choose one of {', '.join(FORMATS)}.")
+
+
+def _batches(chunks: Iterable[Families], limit: int | None) -> Iterator[tuple[Families, Ints, Numbers]]:
+    """Rows and IDs. A chunk without norms gives an empty batch, so that a header can be written for it."""
+    if limit is not None and limit < 0:
+        raise InputError(f"The limit cannot be {limit}. Give a number of norms, such as 20.")
+    for chunk in chunks:
+        wanted = chunk.total if limit is None else min(chunk.total, limit)
+        for start in range(0, max(wanted, 1), _BATCH):
+            yield chunk, *chunk.members(start, min(start + _BATCH, wanted))
+        if limit is not None and (limit := limit - wanted) == 0:
+            return
+
+
+def _header(k: int, format: str) -> str:
+    names = ["cooperation", *(f"h_{x}" for x in letters(k)), "bc_low", "bc_high", "class"]
+    if format == "csv":
+        return ",".join(["id", *names, "prescriptions"])
+    return f"{'id':>{_id_width(k)}} {_aligned(names, k)} prescriptions"
+
+
+def _lines(chunk: Families, rows: Ints, ids: Numbers, format: str) -> Iterable[str]:
+    if format == "ids":
+        return map(str, ids.tolist())
+    present, which = np.unique(rows, return_inverse=True)
+    shared = np.array([_shared_text(chunk, row, format) for row in present.tolist()], object)[which].tolist()
+    if format == "ess-ids":
+        return map("{} {}".format, ids.tolist(), shared)
+    template, between = {
+        "table": (f"{{:>{_id_width(chunk.k)}}} {{}} {{}}", " "),
+        "csv": ("{},{},{}", " "),
+        "jsonl": ('{{"id": "{}", {}, "prescriptions": ["{}"]}}', '", "'),
+    }[format]
+    return map(template.format, ids.tolist(), shared, _prescriptions(ids, chunk.k, between))
+
+
+def _shared_text(chunk: Families, row: int, format: str) -> str:
+    """What all members of a row have in common."""
+    cooperation, h = float(chunk.cooperation[row]), chunk.h[row].tolist()
+    if format == "ess-ids":
+        return " ".join(f"{x:g}" for x in (cooperation, *h))  # as C++ streams print a double
+    low, high, name = float(chunk.low[row]), float(chunk.high[row]), class_name(int(chunk.classes[row]), chunk.k)
+    if format == "jsonl":
+        ends = None if math.isnan(low) else [low, high if math.isfinite(high) else None]
+        fractions = dict(zip(letters(chunk.k), h, strict=True))
+        return json.dumps({"cooperation": cooperation, "fractions": fractions, "bc_range": ends, "class": name})[1:-1]
+    numbers = (cooperation, *h, low, high)
+    if format == "csv":
+        return ",".join([*("" if math.isnan(x) else repr(x) for x in numbers), name])
+    return _aligned([*("-" if math.isnan(x) else f"{x:g}" for x in numbers), name], chunk.k)
+
+
+def _aligned(cells: list[str], k: int) -> str:
+    *numbers, name = cells
+    return " ".join([*(cell.ljust(_NUMBER_WIDTH) for cell in numbers), name.ljust(12 if k == 3 else 6 * k - 1)])
+
+
+def _id_width(k: int) -> int:
+    return len(str(id_limit(k)))
+
+
+def _prescriptions(ids: Numbers, k: int, between: str) -> list[str]:
+    """Each norm in the paper's notation, filled into one template for all of them."""
+    blank = between.join(f"{x}{y}:??:?" for x in letters(k) for y in letters(k))
+    text = np.tile(_characters(blank), (len(ids), 1))
+    places = np.flatnonzero(text[0] == ord("?")).reshape(k, k, 3)
+    for part, (values, names) in enumerate(zip(norm_ids.cells(ids, k), (ACTIONS, letters(k), letters(k)), strict=True)):
+        text[:, places[..., part]] = _characters(names)[np.asarray(values, np.uint8)]
+    lines: list[str] = text.view(f"U{len(blank)}")[:, 0].tolist()
+    return lines
+
+
+def _characters(text: str) -> Ints:
+    return np.array([ord(character) for character in text], np.uint32)

@@ -1,0 +1,120 @@
+"""The one place where a file becomes text: it is unpacked, held to its limits, and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from normscope.core.errors import InputError
+
+_PIECE = 2**20
+_ARCHIVES: dict[bytes, Callable[[io.BufferedReader], io.BufferedIOBase]] = {
+    b"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
+    b"BZh": bz2.BZ2File,
+    b"\xfd7zXZ": lzma.LZMAFile,
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
+    b"SQLite format 3": "a database. Name it with --db, or write its norms to a file with `normscope list`",
+    b"{\\rtf": "rich text. Save it as plain text",
+}
+_MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    megabytes: int  # after unpacking
+    lines: int
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Text:
+    path: Path
+    data: bytes
+    encoding: str
+
+    def open(self) -> io.TextIOWrapper:
+        """Any line end becomes \\n. Data is ASCII, so another code page can spoil only a title or a comment."""
+        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
+
+    def open_end(self) -> str:
+        """The last characters of a last line that has no line end, as in a file that was cut off."""
+        return re.split("[\r\n]", self.data[-400:].decode(self.encoding, "replace"))[-1]
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {message}")
+
+
+def read_text(path: Path, limits: Limits) -> Text:
+    """All of a file, so that one which is too large or cut off is refused before any time goes into parsing it."""
+    data, feeds, returns = io.BytesIO(), 0, 0
+    try:
+        for piece in _pieces(path, limits):
+            if data.tell() == 0:
+                _check_start(path, piece)
+            data.write(piece)
+            feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+            _check_size(path, data.tell(), max(feeds, returns), limits)
+    except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the permissions.") from None
+        cause = "cut off" if isinstance(error, EOFError) else "damaged"
+        raise InputError(f"{path} is a compressed file that is {cause}. Copy or download it again.") from None
+    content = data.getvalue()
+    encoding = _encoding(content)
+    return Text(path, content.removeprefix("\ufeff".encode(encoding)), encoding)
+
+
+def shown(text: str) -> str:
+    """A piece of a file, made fit for a message."""
+    return "'" + "".join(c if c.isprintable() else "?" for c in text[:40]) + ("…'" if len(text) > 40 else "'")
+
+
+def _pieces(path: Path, limits: Limits) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        _check_size(path, path.stat().st_size, 0, limits)
+        unpack = next((opener for magic, opener in _ARCHIVES.items() if file.peek(8).startswith(magic)), None)
+        with unpack(file) if unpack else file as source:
+            while piece := source.read(_PIECE):
+                yield piece
+            if file.read(1):  # bz2 and lzma stop without a word at a later stream whose start is damaged
+                raise zlib.error
+
+
+def _check_size(path: Path, size: int, lines: int, limits: Limits) -> None:
+    if size > limits.megabytes * 10**6:
+        raise InputError(f"{path} holds more than {limits.megabytes:,} MB of text. {limits.remedy}")
+    if lines > limits.lines:
+        raise InputError(f"{path} has more than {limits.lines:,} lines. {limits.remedy}")
+
+
+def _check_start(path: Path, start: bytes) -> None:
+    for magic, what in _NOT_TEXT.items():
+        if start.startswith(magic):
+            raise InputError(f"{path} is {what}.")
+    if start[257:262] == b"ustar" or start.startswith(tuple(_ARCHIVES)):
+        raise InputError(f"{path} is a tar archive, or is packed twice. Unpack it, and name the file inside.")
+    if "\0" in start.decode(_encoding(start), "replace"):
+        raise InputError(f"{path} is not a text file. Save it as plain text.")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if data[:2].count(0) == 1:  # UTF-16 without a mark: the first character is ASCII, so one of its bytes is zero
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
