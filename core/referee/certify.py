@@ -48,7 +48,7 @@ def certify(norm: Norm, model: Model, bc: float) -> Certificate:
         gains = _by_policy_iteration(contest, ratio)
         how = (
             f"Policy iteration through {len(gains):,} mutants ended at an action rule that no change of one cell "
-            f"improves, so that none of all {2 ** norm.k**2:,} earns more."
+            f"improves, so that none of all {2**norm.k**2:,} earns more."
         )
     best, settles = _best(gains), state.fate == "settles"
     digits, is_stable = DIGITS if settles else 2, settles and gains[best] < 0

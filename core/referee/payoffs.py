@@ -39,7 +39,7 @@ class Contest:
         """
         if self.norm.k > MOST_ENUMERATED:
             return self.neighbours(self.norm.action_rule)
-        return np.delete(np.arange(2 ** self.norm.k**2), self.norm.action_rule)
+        return np.delete(np.arange(2**self.norm.k**2), self.norm.action_rule)
 
     def neighbours(self, rule: int) -> Ints:
         return rule ^ 1 << np.arange(self.norm.k**2)

@@ -1,0 +1,64 @@
+"""Finds norms among stored rows, under all their relabellings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+
+import numpy as np
+
+from normscope.core.arrays import Ints, Numbers
+from normscope.core.families import Families
+from normscope.core.norm import D, Norm
+from normscope.core.referee.rulings import Claim
+from normscope.core.taxonomy import class_name
+
+_WEIGHTS = np.random.default_rng(0).integers(2**64, size=36, dtype=np.uint64)
+
+
+@dataclass
+class Sighting:
+    stored: list[tuple[Norm, Claim]] = field(default_factory=list)  # in the labels of its row
+    table_is_stored: bool = False  # some norm with the same resident table is
+
+
+def look_up(norms: Sequence[Norm], chunks: Iterable[Families], donors: int) -> list[Sighting]:
+    """Goes through the rows once."""
+    orders = np.array(list(permutations(range(norms[0].k))))
+    keys = np.concatenate([_relabelled_keys(norm, orders, donors) for norm in norms])
+    by_key = np.argsort(keys)
+    keys, sightings = keys[by_key], [Sighting() for _ in norms]
+    for rows in chunks:
+        wanted, lapse = _keys(rows.cooperates.astype(int), rows.follow, rows.lapse), rows.lapse
+        starts, stops = (np.searchsorted(keys, wanted, side) for side in ("left", "right"))
+        for row in np.flatnonzero(starts < stops):
+            hits = (divmod(int(hit), len(orders)) for hit in by_key[starts[row] : stops[row]])
+            for n, norm in {(n, norms[n].relabelled(orders[order])) for n, order in hits}:
+                table = np.array([norm.P, norm.follow, norm.R[..., D]])
+                if (table == np.array([rows.cooperates[row], rows.follow[row], lapse[row]])).all():
+                    sightings[n].table_is_stored = True
+                    if (rows.other[row] >> norm.other & 1).all():
+                        sightings[n].stored.append((norm, _claim(rows, int(row))))
+    return sightings
+
+
+def _relabelled_keys(norm: Norm, orders: Ints, donors: int) -> Numbers:
+    cells = orders[:, :donors, None], orders[:, None, :]
+    renamed, order = np.argsort(orders), np.arange(len(orders))[:, None, None]
+    return _keys(norm.P[cells], renamed[order, norm.follow[cells]], renamed[order, norm.R[..., D][cells]])
+
+
+def _keys(P: Ints, follow: Ints, lapse: Ints) -> Numbers:
+    """A hash of each resident table."""
+    cells = P.shape[1] * P.shape[2]
+    return np.asarray((64 * P + 8 * follow + lapse).reshape(len(P), cells).astype(np.uint64) @ _WEIGHTS[:cells])
+
+
+def _claim(rows: Families, row: int) -> Claim:
+    return Claim(
+        float(rows.low[row]),
+        float(rows.high[row]),
+        rows.h[row].copy(),
+        float(rows.cooperation[row]),
+        class_name(int(rows.classes[row]), rows.k),
+        bool(rows.saddle[row]),
+    )
