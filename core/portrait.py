@@ -1,0 +1,95 @@
+"""What a set of norms looks like as a whole: its classes, its fractions and the prescriptions that they share."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from normscope.core.arrays import Floats
+from normscope.core.families import Families
+from normscope.core.model import letters
+from normscope.core.norm import ACTIONS
+from normscope.core.pattern import spell
+from normscope.core.taxonomy import CLASSES
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A class, or a group of classes such as C2 or C2P1."""
+
+    name: str
+    norms: int
+    branches: tuple["Branch", ...] = ()
+
+
+def class_tree(classes: dict[str, int]) -> tuple[Branch, ...]:
+    """The paper's classes by C, then P, then R. Any others stand alone after them."""
+
+    def below(prefix: str) -> tuple[Branch, ...]:
+        totals: dict[str, int] = {}
+        for name in CLASSES:
+            if name in classes and name.startswith(prefix) and name != prefix:
+                group = name[: len(prefix) + 2]
+                totals[group] = totals.get(group, 0) + classes[name]
+        return tuple(Branch(group, norms, below(group)) for group, norms in totals.items())
+
+    return below("") + tuple(Branch(name, norms) for name, norms in classes.items() if name not in CLASSES)
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """How many norms have each stationary fraction, in equal steps of log h from 10^−decades to 1."""
+
+    decades: int
+    counts: Floats  # [X, bin]
+
+
+def histograms(families: Families, bins: int, decades: int | None = None) -> Histograms:
+    decades = decades or max(4, math.ceil(-math.log10(max(families.h.min(initial=1.0), 1e-12))))
+    place = np.clip((1 + np.log10(np.maximum(families.h, 1e-300)) / decades) * bins, 0, bins - 1).astype(int)
+    sizes = families.sizes.astype(float)
+    return Histograms(decades, np.array([np.bincount(column, sizes, bins) for column in place.T]))
+
+
+def stable_counts(families: Families, ratios: Floats) -> Floats:
+    """How many norms are stable at each of these rising ratios."""
+    sizes, n = families.sizes.astype(float), len(ratios) + 1
+    first, beyond = np.searchsorted(ratios, families.low, "right"), np.searchsorted(ratios, families.high, "left")
+    return np.cumsum(np.bincount(first, sizes, n) - np.bincount(beyond, sizes, n))[:-1]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An action with its outcome, as in `DG`, and the share of the norms that prescribe it in some cell."""
+
+    text: str
+    share: float
+    others: tuple[float, ...]  # the same share, split by the outcome of the opposite action
+
+
+@dataclass(frozen=True)
+class CellUsage:
+    cell: str
+    shared: str | None  # the narrowest pattern that all norms match, as in `D[NG]:*`; None if that says nothing
+    choices: tuple[Choice, ...]  # commonest first
+
+
+def cell_usage(families: Families) -> list[CellUsage]:
+    """For each cell, what all norms have in common and how often each prescription occurs."""
+    if not len(families):
+        return []
+    names, k, frequencies = letters(families.k), families.k, families.frequencies()
+    bits, found = 1 << np.arange(k), []
+    for x, y in np.ndindex(families.donors, k):
+        shares = frequencies[x, y]
+        actions = shares.any(axis=(1, 2))
+        follow, other = (spell(int(bits @ shares.any(axis=axes)), k) for axes in ((0, 2), (0, 1)))
+        shared = f"{'*' if actions.all() else ACTIONS[actions.argmax()]}{follow}:{other}"
+        choices = [
+            Choice(ACTIONS[action] + names[z], float(shares[action, z].sum()), tuple(shares[action, z].tolist()))
+            for action, z in np.argwhere(shares.any(axis=2))
+        ]
+        cell = (names[x] if families.donors > 1 else "_") + names[y]
+        commonest_first = sorted(choices, key=lambda choice: -round(choice.share, 12))
+        found.append(CellUsage(cell, None if shared == "**:*" else shared, tuple(commonest_first)))
+    return found

@@ -1,0 +1,120 @@
+"""A norm with the parameters at which to look at it, and the small changes that a user makes to either."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from normscope.core import catalogue
+from normscope.core.analysis import Analysis, analyse
+from normscope.core.arrays import Ints
+from normscope.core.errors import InputError
+from normscope.core.model import PAPER_RATIOS, Model, check_bc, check_published
+from normscope.core.mutants import Mutants
+from normscope.core.norm import Norm
+from normscope.core.notation import parse_norm
+
+_STEPS = (1.01, 1.05, *PAPER_RATIOS, 20.0, 50.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Question:
+    norm: Norm
+    bc: float = 2.0
+    model: Model = field(default_factory=Model)
+    method: str = "exact"
+
+    def __post_init__(self) -> None:
+        check_bc(self.bc)
+        if self.method == "published":
+            check_published(self.model, self.norm.k)
+
+    def analysis(self) -> Analysis:
+        return analyse(self.norm, bc=self.bc, method=self.method, **vars(self.model))
+
+    def about(self, norm: Norm) -> "Question":
+        """The same question about another norm. Only three reputations have a published method."""
+        return replace(self, norm=norm, method=self.method if norm.k == 3 else "exact")
+
+    def edited(self, x: int, y: int, part: Literal["action", "follow", "other"]) -> "Question":
+        """With the next value in one part of a cell. A change of action leaves the assignment rule as it is."""
+        norm = self.norm
+        action, follow, other = int(norm.P[x, y]), int(norm.follow[x, y]), int(norm.other[x, y])
+        cell = {
+            "action": (1 - action, other, follow),
+            "follow": (action, (follow + 1) % norm.k, other),
+            "other": (action, follow, (other + 1) % norm.k),
+        }[part]
+        return self.about(norm.with_cell(x, y, *cell))
+
+    def with_action_rule(self, rule: int) -> "Question":
+        """As if a mutant had taken over."""
+        return self.about(Norm(self.norm.id - self.norm.action_rule + rule, self.norm.k))
+
+    def stepped(self, up: bool) -> "Question":
+        """At the next round b/c above or below."""
+        above, below = [bc for bc in _STEPS if bc > self.bc], [bc for bc in _STEPS if bc < self.bc]
+        return replace(self, bc=min(above, default=self.bc) if up else max(below, default=self.bc))
+
+
+class History:
+    """The questions asked so far, for undo and redo."""
+
+    def __init__(self, first: Question) -> None:
+        self._asked, self._at = [first], 0
+
+    @property
+    def now(self) -> Question:
+        return self._asked[self._at]
+
+    def add(self, question: Question) -> bool:
+        """Returns whether that changed anything, as does `move`."""
+        if is_new := question != self.now:
+            self._asked[self._at + 1 :] = [question]
+            self._at += 1
+        return is_new
+
+    def move(self, steps: int) -> bool:
+        if is_possible := 0 <= self._at + steps < len(self._asked):
+            self._at += steps
+        return is_possible
+
+
+def read_norm(text: str, reputations: int = 3) -> Norm:
+    """Like `parse_norm`, for places without options: an ID has `reputations`, unless it follows `k=4` or the like."""
+    if prefix := re.match(r"\s*k ?= ?([0-9])\b", text, re.IGNORECASE):
+        return parse_norm(text[prefix.end() :], int(prefix[1]))
+    if not re.fullmatch(r"\s*[0-9]{1,80}\s*", text):
+        return parse_norm(text)
+    try:
+        return parse_norm(text, reputations)
+    except InputError:
+        raise InputError(
+            f"That ID is too large for {reputations} reputations. Put their number before it, as in k=4 and the ID."
+        ) from None
+
+
+def spelled(norm: Norm) -> str:
+    """The shortest text that `read_norm` turns into this norm: its name, or its ID."""
+    if entry := named(norm):
+        return entry.name
+    return str(norm.id) if norm.k == 3 else f"k={norm.k} {norm.id}"
+
+
+_NAMED = {parse_norm(entry.name): entry for entry in catalogue.CATALOGUE}
+
+
+def named(norm: Norm) -> catalogue.NamedNorm | None:
+    return _NAMED.get(norm)
+
+
+def mutant_order(norm: Norm, mutants: Mutants, key: str, descending: bool) -> Ints:
+    """Positions in `mutants` by `gain`, by the number of `deviations`, by `rule`, or by a fraction such as `N`."""
+    values = {
+        "gain": mutants.gains,
+        "deviations": np.bitwise_count(mutants.action_rules ^ norm.action_rule).astype(int),
+        "rule": mutants.action_rules,
+        **dict(zip(norm.letters, mutants.fractions.T, strict=True)),
+    }[key]
+    return np.argsort(-values if descending else values, kind="stable")

@@ -1,0 +1,102 @@
+"""Searches as processes of their own, which outlive whoever started them."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from normscope.core.census import census
+from normscope.core.errors import NormscopeError
+from normscope.runner.execution import Options, duration
+from normscope.runner.parameters import Parameters
+from normscope.runner.runs import Run, open_run
+from normscope.runner.workers import available_cores
+
+_STOPPED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGTERM}
+_OPTIONS = ("mu_e", "mu_a", "min_cooperation", "method", "reputations", "where", "sample", "seed", "max_bc")
+
+
+class Job:
+    """One `normscope` command, detached from the terminal."""
+
+    def __init__(self, arguments: list[str]) -> None:
+        try:
+            # A file with no name needs no cleaning up, and unlike a pipe it outlasts its reader.
+            self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "normscope.cli", *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=self._errors,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise NormscopeError(f"Cannot start the runner: {error.strerror}.") from error
+
+    @property
+    def has_ended(self) -> bool:
+        return self.process.poll() is not None
+
+    def failure(self) -> str | None:
+        """Waits for the end, and says what went wrong. Being stopped is no failure."""
+        status = self.process.wait()
+        with self._errors as errors:
+            errors.seek(max(0, errors.seek(0, os.SEEK_END) - 4000))
+            said = errors.read().decode(errors="replace").strip()
+        if status == 0 or status in _STOPPED:
+            return None
+        if status < 0:
+            return f"The runner was killed by signal {-status}. Finished blocks are saved."
+        _, marked, message = f"\n{said}".rpartition("\nError: ")
+        return message if marked else f"The runner ended with status {status}. {said.rpartition(chr(10))[2]}"
+
+
+def forecast(parameters: Parameters, workers: int | None) -> str:
+    """The size of a search and the time that it takes. Raises what the runner would refuse it with."""
+    cores = Options(workers).workers or available_cores()
+    parameters.check_feasible()
+    size = (
+        f"{parameters.sample:,} tables to draw" if parameters.sample else f"{census(parameters.space)['norms']:,} norms"
+    )
+    return f"{size}: about {duration(1 + parameters.core_seconds / cores)} with {cores} worker{'s' * (cores > 1)}."
+
+
+def start(db: Path, parameters: Parameters, workers: int | None = None) -> Job:
+    """Begins `normscope search`, which also carries on with an unfinished run that has these parameters."""
+    values = {name: getattr(parameters, name) for name in _OPTIONS} | {"workers": workers}
+    values["bc"] = ",".join(map(repr, parameters.ratios)) or None
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value is not None]
+    flags = ["--second-order"] * parameters.second_order + ["--core-only"] * parameters.core_only
+    return Job(["search", f"--db={db}", *options, *flags])
+
+
+def resume(run: Run) -> Job:
+    return Job(["resume", f"--db={run.db}", f"--run={run.number}"])
+
+
+def stop(run: Run) -> None:
+    """Asks the runner to end after its next commit."""
+    run = open_run(run.db, run.number)  # the number of a process that has ended may since be another's
+    if run.state != "running":
+        raise NormscopeError(f"Run {run.number} is not running.")
+    host, _, pid = (run.runner or "").rpartition(":")
+    if not pid.isdecimal() or int(pid) <= 1:
+        raise NormscopeError(f"Run {run.number} is only just starting. Try again in a moment.")
+    if host != socket.gethostname():
+        raise NormscopeError(f"Run {run.number} is being run by process {pid} on {host}. Stop it there.")
+    try:
+        if not _may_hold(int(pid), run):
+            raise NormscopeError(f"Run {run.number} is changing hands, or is being merged. Try again in a moment.")
+        os.kill(int(pid), signal.SIGTERM)
+    except OSError as error:
+        raise NormscopeError(f"Cannot stop process {pid}: {error.strerror}.") from error
+
+
+def _may_hold(pid: int, run: Run) -> bool:
+    """A run names its last runner until the next has begun. Where the system can tell, that one has no lock open."""
+    if not Path("/proc/self/fd").is_dir():
+        return True
+    return any(link.resolve().name.endswith(f".run{run.number}.lock") for link in Path(f"/proc/{pid}/fd").glob("*"))

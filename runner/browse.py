@@ -1,0 +1,131 @@
+"""A run's norms held in memory, so that a filter, a sort or a jump needs no database."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import numpy as np
+
+from normscope.core.errors import InputError, NormscopeError
+from normscope.core.families import Families
+from normscope.core.model import letters
+from normscope.core.norm import Norm
+from normscope.core.question import Question, read_norm
+from normscope.core.selection import Selection
+from normscope.runner.queries import answers, caveats, check_range, selected
+from normscope.runner.runs import Run
+
+MOST_ROWS = 300_000  # about 100 bytes each, and a filter holds a few copies
+_EVERYTHING = Selection(any_bc=True)
+
+
+def first_selection(run: Run) -> Selection:
+    """The core set if the run knows it, and otherwise all that the run holds."""
+    return Selection() if answers(run, Selection()) and run.parameters.method != "imported" else _EVERYTHING
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The selected norms in some order. A position counts norms from 0, through the rows of `families`."""
+
+    run: Run
+    selection: Selection
+    families: Families
+    is_cut: bool  # more rows match than were kept
+
+    def __post_init__(self) -> None:
+        self.families.members(0, 1)  # builds the index now, so that every page is quick
+
+    @property
+    def notes(self) -> list[str]:
+        """What has to stand beside any number from this listing."""
+        cut = (
+            f"Only the first {len(self.families):,} matching rows are held; counts, shares and sorting cover just "
+            "those. Narrow the filter, or use `normscope count`."
+        )
+        return caveats(self.run) + [cut] * self.is_cut
+
+    def sorted(self, key: str | None, descending: bool = False) -> "Listing":
+        """By `cooperation`, `low`, `high`, `class`, `norms` or a fraction such as `N`. Ties keep their order."""
+        if key is None:
+            return self
+        rows = self.families
+        columns = {"cooperation": rows.cooperation, "low": rows.low, "high": rows.high, "class": rows.classes}
+        values = (columns | {"norms": rows.sizes} | dict(zip(letters(rows.k), rows.h.T, strict=True)))[key]
+        return replace(self, families=rows[np.argsort(-values if descending else values, kind="stable")])
+
+    def row_at(self, position: int) -> int:
+        return int(self.families.members(position, position + 1)[0][0])
+
+    def first_of(self, row: int) -> int:
+        """The position of a row's first norm."""
+        return int(self.families.sizes[:row].sum())
+
+    def find(self, text: str) -> int:
+        """The position of a norm, whatever its labels; or of a place counted from 1, such as `#1,000`."""
+        if text.startswith("#"):
+            place = text[1:].replace(",", "").strip()
+            if not (place.isdecimal() and len(place) < 80 and 1 <= int(place) <= self.families.total):
+                raise InputError(f"The places go from #1 to #{self.families.total:,}.")
+            return int(place) - 1
+        norm = read_norm(text, self.families.k)
+        if norm.k != self.families.k:
+            raise InputError(f"That norm has {norm.k} reputations, and those of this run have {self.families.k}.")
+        for order in permutations(range(norm.k)):
+            if found := self.families.locate(norm.relabelled(order)):
+                return found[1]
+        raise InputError(
+            f"That norm is not among the {'rows held' if self.is_cut else 'selected norms'} ({self.selection})."
+        )
+
+    def question(self, position: int) -> Question:
+        """The norm at a position, with the run's parameters and a b/c at which it is stable."""
+        rows, ids = self.families.members(position, position + 1)
+        parameters = self.run.parameters
+        low, high = float(self.families.low[rows[0]]), float(self.families.high[rows[0]])
+        middle = (low + min(high, low + 2)) / 2
+        ratios = parameters.ratios or (math.ceil(middle * 10) / 10, round(middle, 3), middle)
+        first = [2.0] if not parameters.ratios or 2.0 in ratios else []
+        bc = self.selection.bc or next((bc for bc in (*first, *ratios) if low < bc < high), 2.0)
+        method = "published" if parameters.method == "published" else "exact"
+        return Question(Norm(ids[0], self.families.k), bc, parameters.model, method)
+
+    def chunks(self) -> Iterator[Families]:
+        """All that is selected. What does not fit in memory comes from the database, in its order."""
+        return selected(self.run, self.selection) if self.is_cut else iter([self.families])
+
+
+class Shelf:
+    """Reads a run once. One that is too large for that is read again for each selection, up to `most_rows`."""
+
+    def __init__(self, run: Run, most_rows: int = MOST_ROWS) -> None:
+        self.run, self._most_rows = run, most_rows
+        self.is_large = run.tally.get("rows", 0) > most_rows
+        self._held: Listing | None = None  # all of the run, or the latest selection from a large one
+        self._reading = threading.Lock()
+
+    def listing(self, selection: Selection, abandoned: threading.Event | None = None) -> Listing:
+        """Safe in threads. A large run's reading ends early, with an error, once `abandoned` is set."""
+        check_range(self.run, selection)
+        if self.is_large:
+            if not ((held := self._held) and held.selection == selection):
+                held = self._held = self._read(selection, abandoned)
+            return held
+        with self._reading:
+            held = self._held = self._held or self._read(_EVERYTHING, None)
+        if held.is_cut:  # it has grown since its rows were counted
+            self.is_large = True
+            return self.listing(selection, abandoned)
+        return Listing(self.run, selection, selection.of(held.families), False)
+
+    def _read(self, selection: Selection, abandoned: threading.Event | None) -> Listing:
+        chunks, rows = [], 0
+        for chunk in selected(self.run, selection):
+            if abandoned and abandoned.is_set():
+                raise NormscopeError("The reading was abandoned.")
+            chunks.append(chunk[: self._most_rows - rows])
+            if (rows := rows + len(chunk)) > self._most_rows:
+                break
+        return Listing(self.run, selection, Families.joined(chunks), rows > self._most_rows)

@@ -1,0 +1,155 @@
+"""The application: four screens over one database, which it keeps an eye on."""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual import on, work
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen, Screen
+
+from normscope.core.catalogue import CATALOGUE
+from normscope.core.errors import NormscopeError
+from normscope.core.norm import Norm
+from normscope.core.notation import parse_norm
+from normscope.core.question import Question
+from normscope.runner.runs import Run, status
+from normscope.runner.store.connection import NoRuns
+from normscope.tui.screens.view import VIEWS, View
+from normscope.tui.theme import DARK, LIGHT
+from normscope.tui.threads import in_thread
+from normscope.tui.workspace import Changed, OpenNorm, OpenNorms, Workspace
+
+_PATIENCE = 2.0  # seconds for which a locked database goes unmentioned
+
+
+class Normscope(App[None]):
+    TITLE = "normscope"
+    CSS_PATH = "app.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(str(n), f"view('{name}')", name.title(), show=False) for n, name in enumerate(VIEWS, 1)),
+        Binding("left_square_bracket", "step_run(-1)", "Previous run", show=False),
+        Binding("right_square_bracket", "step_run(1)", "Next run", show=False),
+        Binding("t", "switch_theme", "Light or dark", show=False),
+        Binding("question_mark,f1", "help", "Help"),
+        Binding("q", "quit", "Quit"),
+    ]
+
+    def __init__(self, db: Path, run: int | None = None, norm: Norm | None = None) -> None:
+        super().__init__()
+        self.workspace = Workspace(db, run)
+        self._first = norm
+        self._news = asyncio.Event()
+        self.animation_level = "none"
+        for theme in (DARK, LIGHT):
+            self.register_theme(theme)
+        self.theme = DARK.name
+        for name in VIEWS:
+            self.add_mode(name, partial(self._view, name))
+
+    def _view(self, name: str) -> View:
+        """Imported when first shown, so that the first screen does not wait for the others."""
+        view: View = getattr(import_module(f"normscope.tui.screens.{name}"), name.title())(self.workspace)
+        return view
+
+    async def on_mount(self) -> None:
+        self._watch_database()
+        if self._first:
+            await self._open_norm(OpenNorm(Question(self._first)))
+        else:
+            await self.switch_mode("runs")
+
+    @work(group="watch")
+    async def _watch_database(self) -> None:
+        workspace = self.workspace
+        while True:
+            self._news.clear()
+            # Jobs are looked at first: what one wrote before it ended is then on display when it is gone.
+            ended = [job for job in workspace.jobs if job.has_ended]
+            runs, problem = workspace.runs, None
+            try:
+                runs = await in_thread(status, workspace.db, _patience=_PATIENCE)
+            except NoRuns:
+                runs = []
+            except NormscopeError as error:
+                problem = str(error)
+            if ended or not workspace.is_read or (runs, problem) != (workspace.runs, workspace.problem):
+                for job in ended:
+                    workspace.jobs.remove(job)
+                    if failure := job.failure():
+                        workspace.failure, workspace.awaited = failure, None
+                        self.notify(failure, title="The search failed", severity="error", markup=False)
+                self._take(runs, problem)
+            is_busy = workspace.jobs or any(run.state == "running" for run in runs)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(0.4 if is_busy else 1.5):
+                    await self._news.wait()
+
+    def _take(self, runs: list[Run], problem: str | None) -> None:
+        workspace = self.workspace
+        if runs and not workspace.runs and workspace.chosen not in (None, *(run.number for run in runs)):
+            self.notify(f"There is no run {workspace.chosen}; this is the latest.", severity="warning")
+        workspace.runs, workspace.problem, workspace.is_read = runs, problem, True
+        if started := [run for run in runs if run.parameters == workspace.awaited]:
+            workspace.chosen, workspace.awaited = started[-1].number, None
+        elif workspace.run:  # a run that someone else adds must not take the place of the one on display
+            workspace.chosen = workspace.run.number
+        self._follow()
+
+    def _follow(self) -> None:
+        if self.screen_stack and isinstance(self.screen, View) and self.screen.is_mounted:
+            self.screen.follow()
+
+    @on(Changed)
+    def _changed(self) -> None:
+        self._news.set()
+        self._follow()
+
+    @on(OpenNorm)
+    async def _open_norm(self, message: OpenNorm) -> None:
+        self.workspace.question = message.question
+        await self.action_view("inspect")
+
+    @on(OpenNorms)
+    async def _open_norms(self, message: OpenNorms) -> None:
+        self.workspace.selection = message.selection
+        await self.action_view("browse")
+
+    async def action_view(self, name: str) -> None:
+        await self.switch_mode(name)
+        self._follow()
+
+    def action_step_run(self, step: int) -> None:
+        if run := self.workspace.run:
+            runs = self.workspace.runs
+            self.workspace.chosen = runs[(runs.index(run) + step) % len(runs)].number
+            self._follow()
+
+    def action_switch_theme(self) -> None:
+        self.theme = LIGHT.name if self.current_theme.dark else DARK.name
+
+    def action_help(self) -> None:
+        from normscope.tui.screens.help import Help
+
+        if not isinstance(self.screen, ModalScreen):
+            self.push_screen(Help(self.current_mode))
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        if isinstance(screen, View):
+            for name in VIEWS:
+                yield SystemCommand(f"Go to {name.title()}", "Show that screen", partial(self.action_view, name))
+            actions = {active.binding.action: active for active in reversed(screen.active_bindings.values())}
+            for action, active in actions.items():
+                if active.binding.tooltip and active.enabled and active.node is not self:
+                    hint = f"Key: {self.get_key_display(active.binding)}"
+                    yield SystemCommand(active.binding.tooltip, hint, partial(self.run_action, action, active.node))
+            for entry in CATALOGUE:
+                opening = partial(self.post_message, OpenNorm(Question(parse_norm(entry.name))))
+                yield SystemCommand(f"Inspect {', '.join((entry.name, *entry.aliases))}", entry.citation, opening)
+            yield SystemCommand("Help", "The keys, and a legend of the notation", self.action_help)
+        yield from (command for command in super().get_system_commands(screen) if command.title != "Maximize")

@@ -1,0 +1,60 @@
+"""Writes the selection to a file."""
+
+from pathlib import Path
+
+from textual import work
+from textual.app import ComposeResult
+from textual.widgets import Static
+
+from normscope.core.errors import InputError, NormscopeError
+from normscope.runner.browse import Listing
+from normscope.runner.queries import caveats
+from normscope.runner.saving import SUFFIXES, save
+from normscope.tui.screens.dialog import Dialog, labelled
+from normscope.tui.text import counted
+from normscope.tui.threads import abandoning, in_thread
+from normscope.tui.widgets.controls import Field, Notice
+
+
+class Export(Dialog[str]):
+    """Its result says what was written. Leaving it abandons the file."""
+
+    HEADING, VERB = "Export the selection", "Write"
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self._listing, self._is_writing = listing, False
+        self._may_replace: Path | None = None
+
+    def fields(self) -> ComposeResult:
+        listing = self._listing
+        size = f"{'More than ' * listing.is_cut}{counted(listing.families.total, 'norm')}"
+        order = "in the database's order" if listing.is_cut else "in the order shown"
+        yield Static(f"{size} of run {listing.run.number} ({listing.selection}), {order}.\n", markup=False)
+        yield labelled("File", Field("norms.csv", id="file"))
+        yield labelled("Limit", Field("", "all of them", id="limit"))
+        endings = ", ".join(
+            f"{suffix} ({format})" if suffix[1:] != format else suffix for suffix, format in SUFFIXES.items()
+        )
+        yield Static(f"The ending sets the format: {endings}.", classes="hint", markup=False)
+
+    def submit(self) -> None:
+        if not self._is_writing:
+            self._write()
+
+    @work
+    async def _write(self) -> None:
+        notice, self._is_writing = self.query_one(Notice), True
+        try:
+            path, limit = Path(self.text("file")), self.whole_number("limit")
+            notice.say(notes=["Writing… Esc abandons the file."])
+            with abandoning() as abandoned:
+                written = await in_thread(save, self._listing, path, limit, path == self._may_replace, abandoned)
+            if written is None:
+                self._may_replace = path
+                raise InputError(f"{path} exists. Press Enter again to replace it.")
+        except NormscopeError as error:
+            notice.say(error)
+        else:
+            self.dismiss(" ".join([f"{counted(written, 'norm')} written to {path}.", *caveats(self._listing.run)]))
+        self._is_writing = False

@@ -1,0 +1,97 @@
+"""The keys, and a legend of the notation."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.screen import ModalScreen
+from textual.widgets import Static
+
+from normscope.tui.text import ACCENT, content, notation, styled
+from normscope.tui.widgets.controls import Page
+
+_KEYS = {
+    "runs": {
+        "s": "search all ternary norms with the paper's parameters",
+        "n": "start a run from a form; it goes on after you quit",
+        "x  r": "stop the run, resume it",
+        "Enter": "open its overview",
+    },
+    "overview": {"Tab": "go between classes and ratios", "h l Space": "fold a branch", "Enter": "browse those norms"},
+    "browse": {
+        "b  c  /": "filter by b/c (a number, core or any), class, pattern",
+        "o": "only second-order norms",
+        "x": "clear the filter",
+        "s  S": "sort by the next column, reverse; or click a heading",
+        "f": "norms, or their families",
+        "v": "what the selection shares; Enter there filters by it",
+        "i": "go to an ID, a name or a place",
+        "e": "export the selection",
+        "y  Y": "copy the ID, the notation",
+        "r": "read a run in progress again",
+        "Enter": "inspect the norm",
+    },
+    "inspect": {
+        "/": "type a name, prescriptions or an ID (k=4 ID with four reputations); a paste works anywhere",
+        "a  f  o": "change the cell's action, its outcome, the other outcome",
+        "b  e  m": "type b/c, μe, μa",
+        "+  -": "step b/c",
+        "u  U": "undo, redo",
+        "p  P": "pin the norm to compare others with it, swap the two",
+        "v": "next panel: mutants, details, graph, approach",
+        "s  S": "sort the mutants by the next column, reverse",
+        "L": "give the norm the paper's labels",
+        "M": "exact, or the paper's own arithmetic",
+        "y  Y": "copy the ID, the notation",
+        "Enter": "on a mutant, make its action rule the resident's",
+    },
+    "everywhere": {
+        "1 2 3 4": "Runs, Overview, Browse, Inspect",
+        "[  ]": "previous run, next run",
+        "h j k l": "move, like the arrows; g and G go to the ends",
+        "Tab  Esc": "next panel or field, leave a field",
+        "Ctrl+P": "commands, named norms and themes",
+        "t": "light or dark",
+        "q": "quit",
+    },
+}
+_NOTATION = {
+    "GB:DG:N": "A G donor who meets a B recipient defects and becomes G. By cooperating instead, it would become N.",
+    "C  D": "cooperate, defect",
+    "G  B  N": "the commonest reputation, that of a G who defects against G, and the other (M, L, K with more)",
+    "* [BN] _": "in a pattern: anything, B or N, every donor",
+}
+_TERMS = {
+    "CESS": "a norm that is cooperative, and earns more than every mutant",
+    "core set": "the norms that are a CESS for all b/c from 1.1 to 10",
+    "family": "norms that differ only in what follows cooperation where D is prescribed; it takes a row for each "
+    "interval of b/c among them",
+    "h  p_c": "stationary fractions, cooperation level",
+    "μe  μa": "rates of implementation and assignment error",
+    "C1 C2 C3": "h_N scales like μ, like √μ, not at all",
+    "P1 P2": "punishment is always justified, or not",
+    "R1 R2": "recovery from B is immediate, or not",
+    "margin  !": "what a donor loses by the opposite action; ! marks a cell where it loses nothing",
+}
+
+
+class Help(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark", "dismiss", "Close")]
+
+    def __init__(self, view: str) -> None:
+        super().__init__()
+        self._view = view
+
+    def compose(self) -> ComposeResult:
+        first = {self._view.title(): _KEYS[self._view], "Notation": _NOTATION, "Terms": _TERMS}
+        rest = {name.title(): _KEYS[name] for name in reversed(_KEYS) if name != self._view}
+        with Page(classes="dialog", id="help") as page:
+            page.border_title, page.border_subtitle = "Help", "↓ more · Esc: close"
+            for heading, entries in (first | rest).items():
+                yield Static(heading, classes="heading")
+                for term, meaning in entries.items():
+                    shown = notation(term) if entries is _NOTATION else styled(term, f"bold {ACCENT}")
+                    yield Horizontal(
+                        Static(content(shown), classes="term"), Static(content(meaning), classes="meaning")
+                    )

@@ -1,0 +1,190 @@
+"""Everything about one norm, following each edit."""
+
+import asyncio
+from dataclasses import replace
+from typing import ClassVar
+
+from textual import events, on, work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Input, Static
+
+from normscope.core.errors import InputError, NormscopeError
+from normscope.core.findings import Findings
+from normscope.core.norm import Norm
+from normscope.core.notation import parse_norm
+from normscope.core.question import History, Question
+from normscope.tui.screens.view import View
+from normscope.tui.text import MUTED, content, lines, styled
+from normscope.tui.threads import in_thread
+from normscope.tui.widgets.controls import Notice
+from normscope.tui.widgets.findings import verdict
+from normscope.tui.widgets.prescriptions import Editor, Prescriptions
+from normscope.tui.widgets.question_bar import QuestionBar
+from normscope.tui.widgets.report import Report
+from normscope.tui.widgets.table import Table
+from normscope.tui.workspace import Workspace
+
+_GRACE = 0.15  # seconds for which the last answer may stay up while the next is computed
+_PAUSE = 0.1  # before each slower stage, which leaves the interface time to draw and the user to go on typing
+
+
+class Inspect(View):
+    NAME = "inspect"
+    AUTO_FOCUS = "#editor"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("slash", "go('norm')", "Norm", tooltip="Type an ID, a name or prescriptions"),
+        Binding("b", "go('bc')", "b/c", tooltip="Change b/c"),
+        Binding("e", "go('mu_e')", "μe", show=False, tooltip="Change the rate of implementation errors"),
+        Binding("m", "go('mu_a')", "μa", show=False, tooltip="Change the rate of assignment errors"),
+        Binding("plus,equals_sign", "step(True)", "Raise b/c", show=False),
+        Binding("minus", "step(False)", "Lower b/c", show=False),
+        Binding("u", "travel(-1)", "Undo", tooltip="Undo"),
+        Binding("U,ctrl+r", "travel(1)", "Redo", show=False, tooltip="Redo"),
+        Binding("p", "pin", "Pin", tooltip="Pin this norm to compare others with it, or unpin"),
+        Binding("P", "swap", "Swap", show=False, tooltip="Swap this norm with the pinned one"),
+        Binding("v", "pane", "Panel"),
+        Binding("s", "sort('mutants')", "Sort", show=False, tooltip="Sort the mutants by the next column"),
+        Binding("S", "sort('mutants', True)", "Reverse", show=False, tooltip="Reverse the order of the mutants"),
+        Binding("L", "relabel", "Labels", show=False, tooltip="Give the norm the paper's labels"),
+        Binding("M", "method", "Method", show=False, tooltip="Switch between the exact and the published method"),
+        Binding("y", "copy(False)", "Copy", show=False, tooltip="Copy the ID"),
+        Binding("Y", "copy(True)", "Copy notation", show=False, tooltip="Copy the notation"),
+    ]
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.history = History(workspace.question or Question(parse_norm("C1P1R1")))
+        self.found: Findings | None = None
+        self.pinned: Norm | None = None
+        self._pinned_found: Findings | None = None
+
+    def body(self) -> ComposeResult:
+        yield QuestionBar(classes="fields")
+        yield Notice()
+        yield Static(id="verdict")
+        yield Report()
+
+    def on_mount(self) -> None:
+        self._answer()
+
+    def follow(self) -> None:
+        super().follow()
+        asked, self.workspace.question = self.workspace.question, None
+        if asked:
+            self.ask(asked)
+            self.action_leave_field()
+
+    @property
+    def question(self) -> Question:
+        return self.history.now
+
+    def ask(self, question: Question) -> None:
+        if self.history.add(question):
+            self._answer()
+
+    @work(exclusive=True)
+    async def _answer(self) -> None:
+        question, pinned = self.question, self.question.about(self.pinned) if self.pinned else None
+        self.query_one(QuestionBar).show(question)
+        self.notice.say()
+        waiting = self.set_timer(_GRACE, lambda: self._show_no_answer("Computing…"))
+        try:
+            found, beside = await in_thread(Findings.first, question), self._pinned_found
+            if not (beside and beside.question == pinned):
+                beside = await in_thread(Findings.first, pinned) if pinned else None
+            waiting.stop()
+            self._show(found, beside)
+            while not found.is_complete or (beside and not beside.is_complete):
+                await asyncio.sleep(_PAUSE)
+                found, beside = await in_thread(found.further), await in_thread(beside.further) if beside else None
+                self._show(found, beside)
+        except NormscopeError as error:
+            self._show_no_answer("There is no answer.")
+            self.notice.say(error)
+        finally:
+            waiting.stop()
+
+    def _show(self, found: Findings, pinned: Findings | None) -> None:
+        self.found, self._pinned_found = found, pinned
+        self._show_norms(found, pinned)
+        said = [verdict(found), *([verdict(pinned, "Pinned: ")] if pinned else [])]
+        self.query_one("#verdict", Static).update(lines(said))
+        self.query_one(Report).show(found, pinned)
+
+    def _show_no_answer(self, why: str) -> None:
+        self.found = None
+        self._show_norms(None, None)
+        self.query_one("#verdict", Static).update(content(styled(why, MUTED)))
+        self.query_one(Report).clear(why)
+
+    def _show_norms(self, found: Findings | None, pinned: Findings | None) -> None:
+        self.query_one(Editor).show(self.question.norm, found.analysis.margins if found else None, self.pinned)
+        self.query_one(Report).set_class(bool(self.pinned), "comparing")
+        if self.pinned:
+            margins = pinned.analysis.margins if pinned else None
+            self.query_one("#pinned", Prescriptions).show(self.pinned, margins, self.question.norm)
+
+    @on(Editor.Edited)
+    def _edit(self, edit: Editor.Edited) -> None:
+        if max(edit.x, edit.y) < self.question.norm.k:
+            self.ask(self.question.edited(edit.x, edit.y, edit.part))
+
+    @on(Input.Submitted)
+    def _submitted(self, event: Input.Submitted) -> None:
+        self._take(str(event.input.id), event.value)
+
+    def on_paste(self, event: events.Paste) -> None:
+        self._take("norm", event.text)
+
+    def _take(self, field: str, text: str) -> None:
+        try:
+            self.ask(QuestionBar.changed(self.question, field, text))
+        except InputError as error:
+            self.notice.say(error)
+        else:
+            self.action_leave_field()
+
+    def on_input_blurred(self) -> None:
+        """A field never goes on showing a value that the numbers do not belong to."""
+        self.query_one(QuestionBar).show(self.question)
+        self.notice.say()
+
+    @on(Table.Chosen, "#mutants")
+    def _adopt(self, event: Table.Chosen) -> None:
+        if self.found and (rule := self.query_one(Report).action_rule_at(event.index)) is not None:
+            self.ask(self.found.question.with_action_rule(rule))
+
+    def action_step(self, up: bool) -> None:
+        self.ask(self.question.stepped(up))
+
+    def action_travel(self, steps: int) -> None:
+        if self.history.move(steps):
+            self._answer()
+
+    def action_pin(self) -> None:
+        self.pinned = None if self.pinned else self.question.norm
+        if self.pinned:
+            self.query_one(Report).show_pane("details")
+        self._answer()
+
+    def action_swap(self) -> None:
+        if other := self.pinned:
+            self.pinned = self.question.norm
+            self.ask(self.question.about(other))
+
+    def action_pane(self) -> None:
+        self.query_one(Report).show_pane()
+
+    def action_relabel(self) -> None:
+        if self.found and self.found.scaling and self.found.question == self.question:
+            self.ask(self.question.about(self.found.scaling.labelled))
+
+    def action_method(self) -> None:
+        try:
+            self.ask(replace(self.question, method="published" if self.question.method == "exact" else "exact"))
+        except InputError as error:
+            self.notice.say(error)
+
+    def action_copy(self, notation: bool) -> None:
+        self.copy(str(self.question.norm if notation else self.question.norm.id))

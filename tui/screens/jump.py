@@ -1,0 +1,33 @@
+"""Asks which norm of a listing to go to."""
+
+from textual import work
+from textual.app import ComposeResult
+
+from normscope.core.errors import NormscopeError
+from normscope.runner.browse import Listing
+from normscope.tui.screens.dialog import Dialog
+from normscope.tui.threads import in_thread
+from normscope.tui.widgets.controls import Field, Notice
+
+
+class Jump(Dialog[int]):
+    """Its result is a position in the listing."""
+
+    HEADING, VERB = "Go to a norm", "Go"
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self._listing = listing
+
+    def fields(self) -> ComposeResult:
+        yield Field("", "an ID, a name or prescriptions, in any labels; or #1000 for a place", id="target")
+
+    def submit(self) -> None:
+        self._find()
+
+    @work(exclusive=True)
+    async def _find(self) -> None:
+        try:
+            self.dismiss(await in_thread(self._listing.find, self.text("target")))
+        except NormscopeError as error:
+            self.query_one(Notice).say(error)

@@ -1,0 +1,79 @@
+"""Numbers and notation as styled text. Text is always built from spans, so nothing is ever read as markup."""
+
+import functools
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from textual.content import Content
+
+from normscope.core.errors import InputError
+
+Spans: TypeAlias = tuple[tuple[str, str], ...]  # pieces of text, each with its style
+Text: TypeAlias = str | Spans
+
+GOOD, BAD, WARNING, ACCENT, MUTED = "$text-success", "$text-error", "$text-warning", "$text-primary", "$foreground 60%"
+COLOURS = {"B": BAD, "N": WARNING, "M": ACCENT, "L": "$text-secondary", "K": "$text-accent", "G": GOOD}
+_NOTATION = COLOURS | {"C": "bold", "D": ""}
+
+
+def styled(text: str, style: str) -> Spans:
+    return ((text, style),)
+
+
+def joined(*parts: Text) -> Spans:
+    return tuple(span for part in parts for span in (styled(part, "") if isinstance(part, str) else part))
+
+
+def content(*parts: Text) -> Content:
+    return Content.assemble(*joined(*parts))
+
+
+def lines(rows: Iterable[Text]) -> Content:
+    return Content("\n").join(content(row) for row in rows)
+
+
+def length(text: Text) -> int:
+    return len(text) if isinstance(text, str) else sum(len(piece) for piece, _ in text)
+
+
+@functools.lru_cache(4096)
+def notation(text: str) -> Spans:
+    """Prescriptions or patterns, with each reputation in its colour and C in bold."""
+    return tuple((character, _NOTATION.get(character, MUTED)) for character in text)
+
+
+def mark(holds: bool, yes: str = "yes", no: str = "no") -> Spans:
+    return styled(f"✓ {yes}", GOOD) if holds else styled(f"✗ {no}", BAD)
+
+
+def fraction(h: float) -> str:
+    """Eight characters, with at least three significant digits however small h is."""
+    return f"{h:.6f}" if h >= 1e-4 else f"{h:.2e}"
+
+
+def difference(gain: float, bad: bool) -> Spans:
+    return styled(f"{gain + 0.0:+.3e}", f"bold {BAD}" if bad else "")
+
+
+def percent(share: float, is_all: bool = False) -> str:
+    """Never 0% or 100% by rounding."""
+    if is_all or share == 0:
+        return "100%" if is_all else "·"
+    return "<0.1%" if share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'s' * (n != 1)}"
+
+
+def bar(share: float, width: int) -> Spans:
+    """Anything above zero shows."""
+    full, rest = divmod(max(round(8 * width * share), share > 0), 8)
+    return styled(("█" * full + " ▏▎▍▌▋▊▉"[rest].strip()).ljust(width), "$primary")
+
+
+def number(text: str, name: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not “{text[:40]}”.") from None

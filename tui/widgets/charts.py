@@ -1,0 +1,95 @@
+"""Curves and histograms."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from textual.app import RenderResult
+from textual.color import Color
+from textual.content import Content
+from textual.widget import Widget
+from textual_plotext import PlotextPlot
+
+from normscope.core.arrays import Floats
+from normscope.core.model import letters
+from normscope.core.portrait import Histograms
+from normscope.tui.text import COLOURS, MUTED, Text, content, joined, lines, notation, styled
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Lines over one axis, in the units in which they are drawn. Ticks give those their names."""
+
+    x: Floats
+    y: dict[str, Floats]  # by reputation, or by "" for a single line
+    x_ticks: dict[float, str]
+    y_ticks: dict[float, str]
+
+
+def powers_of_ten(low: float, high: float) -> dict[float, str]:
+    """Ticks for an axis of logarithms."""
+    powers = range(math.floor(low), math.ceil(high) + 1)
+    return {power: f"{10.0**power:g}" if abs(power) < 3 else f"1e{power}" for power in powers}
+
+
+class Chart(PlotextPlot):
+    def __init__(self, title: str, *, id: str) -> None:
+        super().__init__(id=id, classes="panel")
+        self.border_title = title
+        self._shown: Curves | str = ""
+
+    def show(self, curves: Curves | str) -> None:
+        """Curves, or the reason why there are none."""
+        self._shown = curves
+        self.refresh()
+
+    def render(self) -> RenderResult:
+        curves, plot = self._shown, self.plt
+        if isinstance(curves, str) or self.size.width < 20 or self.size.height < 4:
+            return content(styled(f" {curves if isinstance(curves, str) else 'There is no room to draw.'}", MUTED))
+        plot.clear_data()
+        plot.frame(False)
+        for place, (name, y) in enumerate(curves.y.items()):
+            colour = Color.parse(self.app.theme_variables[COLOURS.get(name, "$primary")[1:]]).rgb
+            plot.plot(curves.x.tolist(), y.tolist(), marker="braille", color=colour)
+            if name:  # staggered, so that lines that end alike keep their own letters
+                x = curves.x[-1] - (curves.x[-1] - curves.x[0]) * 3 * place / self.size.width
+                plot.scatter([float(x)], [float(np.interp(x, curves.x, y))], marker=name, color=colour)
+        plot.xticks(list(curves.x_ticks), list(curves.x_ticks.values()))
+        plot.yticks(list(curves.y_ticks), [f"{label} " for label in curves.y_ticks.values()])
+        plot.ylim(min(curves.y_ticks), max(curves.y_ticks))
+        return super().render()
+
+
+class HistogramStack(Widget):
+    """One histogram for each reputation over a common axis. Heights are logarithms, or small classes would vanish."""
+
+    BINS = 720  # divides into as many columns as there is room for
+
+    def __init__(self, *, id: str) -> None:
+        super().__init__(id=id, classes="panel")
+        self._shown: Histograms | str = ""
+
+    def show(self, histograms: Histograms | str) -> None:
+        self._shown = histograms
+        self.refresh()
+
+    def render(self) -> Content:
+        if isinstance(self._shown, str):
+            return content(styled(f" {self._shown}", MUTED))
+        counts, decades = self._shown.counts, self._shown.decades
+        width = max(n for n in range(1, self.BINS) if self.BINS % n == 0 and n <= max(1, self.size.width - 4))
+        height = max(1, (self.size.height - 1) // len(counts))
+        heights = np.log1p(counts.reshape(len(counts), width, -1).sum(axis=2))
+        eighths = np.ceil(heights / max(heights.max(), 1e-9) * (8 * height - 3)).astype(int)
+        rows: list[Text] = []
+        for name, columns in zip(letters(len(counts)), eighths, strict=True):
+            for level in reversed(range(height)):
+                blocks = "".join(" ▁▂▃▄▅▆▇█"[n] for n in np.clip(columns - 8 * level, 0, 8))
+                label = "   " if level else joined("h", notation(name), " ")
+                rows.append(joined(label, styled(blocks, COLOURS[name] + " underline" * (level == 0))))
+        axis = ""
+        for power, tick in powers_of_ten(-decades, 0).items():
+            if (x := 3 + min(width - 1, int((1 + power / decades) * width))) > len(axis):
+                axis = axis.ljust(x) + "╵" + tick
+        return lines([*rows, styled(axis, MUTED)])

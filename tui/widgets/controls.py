@@ -1,0 +1,103 @@
+"""Small parts that every screen uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Checkbox, Input, Static
+
+from normscope.core.scanner import LONGEST_TEXT
+from normscope.tui.text import BAD, WARNING, Text, joined, lines, styled
+
+
+class Notice(Static):
+    """Errors and caveats, in place. It takes no room while there are none."""
+
+    def __init__(self, id: str = "notice") -> None:
+        super().__init__(id=id, markup=False)
+        self.display = False
+
+    def say(self, error: object = None, notes: Sequence[str] = ()) -> None:
+        # Later lines of an error point at a place in the line above, so all are indented alike.
+        said: list[Text] = [styled("✗ " + str(error).replace("\n", "\n  "), BAD)] if error else []
+        said += [joined(styled(f"! {note}", WARNING)) for note in notes]
+        if said or self.display:
+            self.display = bool(said)
+            self.update(lines(said))
+
+
+class Field(Input):
+    """One line of input. A paste of several lines, such as a row of LaTeX, is kept whole."""
+
+    def __init__(self, value: str = "", placeholder: str = "", *, id: str) -> None:
+        super().__init__(value, placeholder, id=id, compact=True, max_length=LONGEST_TEXT)
+        self.cursor_blink = False
+
+    def on_paste(self, event: events.Paste) -> None:
+        event.text = " ".join("".join(c if c.isprintable() else " " for c in event.text).split())
+
+    def set(self, value: str) -> None:
+        """Shows a value without reporting it as the user's."""
+        with self.prevent(Input.Changed):
+            self.value = value
+        if not self.has_focus:
+            self.cursor_position = 0
+
+
+class Toggle(Checkbox):
+    """Textual's own box tells on from off by colour alone."""
+
+    def __init__(self, label: str, *, id: str) -> None:
+        super().__init__(label, id=id, compact=True)
+
+    def render(self) -> Content:
+        return Content.assemble(
+            ("[x] " if self.value else "[ ] ", "bold"), (self.label.plain, "reverse" * self.has_focus)
+        )
+
+
+class Page(VerticalScroll):
+    """Text that may be longer than its panel."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("k", "scroll_up", "Up", show=False),
+        Binding("j", "scroll_down", "Down", show=False),
+    ]
+
+
+class TabBar(Static):
+    """A line of names, of which one is current."""
+
+    @dataclass
+    class Picked(Message):
+        bar: "TabBar"
+        name: str
+
+        @property
+        def control(self) -> "TabBar":
+            return self.bar
+
+    def __init__(self, labels: dict[str, str], current: str, *, id: str) -> None:
+        super().__init__(id=id)
+        self._labels = {name: f" {label} " for name, label in labels.items()}
+        self.current = current
+
+    def pick(self, name: str) -> None:
+        self.current = name
+        self.refresh()
+
+    def render(self) -> Content:
+        chosen = "bold reverse $text-primary"
+        return Content.assemble(*((label, chosen * (name == self.current)) for name, label in self._labels.items()))
+
+    def on_click(self, event: events.Click) -> None:
+        x = event.x
+        for name, label in self._labels.items():
+            if 0 <= x < len(label):
+                self.post_message(self.Picked(self, name))
+            x -= len(label)

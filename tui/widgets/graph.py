@@ -1,0 +1,48 @@
+"""The transition graph, and the approach to the stationary state.
+
+Each reputation is an upright line, and each kind of meeting an arrow from the donor's reputation to its new one. Unlike
+a drawing of nodes, that stays legible in a terminal for any number of reputations.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from normscope.core.arrays import Floats
+from normscope.core.flows import Flow
+from normscope.tui.text import COLOURS, MUTED, Spans, Text, fraction, joined, notation, styled
+from normscope.tui.widgets.charts import Curves, powers_of_ten
+from normscope.tui.widgets.rows import Rows
+
+_COMMON = 1e-4  # arrows for a smaller share of the meetings are drawn thin
+LEGEND = "━ common  ─ rare  ╌ by error  ↺ stays"
+
+
+def graph_rows(flows: Sequence[Flow], names: str) -> Rows:
+    step = 24 // (len(names) - 1)
+    table: list[list[Text]] = [
+        [_arrow(flow, names, step), notation(flow.label), fraction(flow.weight), styled("error" * flow.is_error, MUTED)]
+        for flow in flows
+    ]
+    return Rows.of([(" " * (step - 1)).join(names), "", "meetings", ""], table, "llll")
+
+
+def _arrow(flow: Flow, names: str, step: int) -> Spans:
+    start, end = step * names.index(flow.donor), step * names.index(flow.outcome)
+    places = [("│" if x % step == 0 else " ", "$foreground 35%") for x in range(step * (len(names) - 1) + 1)]
+    is_common = flow.weight >= _COMMON
+    line, style = "╌" if flow.is_error else "━" if is_common else "─", COLOURS[flow.outcome] + " bold" * is_common
+    for x in range(min(start, end), max(start, end)):
+        places[x] = line, style
+    places[start] = "●" if is_common else "○", COLOURS[flow.donor]
+    places[end] = "↺" if start == end else "▶" if end > start else "◀", style
+    return joined(tuple(places))
+
+
+def approach(times: Floats, fractions: Floats, names: str) -> Curves | str:
+    """Both axes are logarithmic, since fractions of order μ settle over times of order 1/μ."""
+    if len(times) < 3:
+        return "The even start is already stationary."
+    x, y = np.log10(times[1:]), np.log10(fractions[1:])
+    ticks = {at: tick for at, tick in powers_of_ten(x[0], x[-1]).items() if x[0] <= at <= x[-1]}
+    return Curves(x, dict(zip(names, y.T, strict=True)), ticks, powers_of_ten(y.min(), 0))

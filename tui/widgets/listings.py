@@ -1,0 +1,102 @@
+"""A listing as rows of a table: its norms, its families, and what they share."""
+
+import math
+from collections.abc import Sequence
+
+from normscope.core.families import Families
+from normscope.core.model import letters
+from normscope.core.norm import Norm, id_limit
+from normscope.core.portrait import CellUsage
+from normscope.core.taxonomy import class_name
+from normscope.core.verdict import ratio
+from normscope.runner.browse import Listing
+from normscope.tui.text import MUTED, Text, bar, fraction, joined, notation, percent, styled
+from normscope.tui.widgets.rows import Column, Rows
+
+_NONE = "No norm matches. Press x to clear the filter."
+
+
+def norm_rows(listing: Listing) -> Rows:
+    families, k = listing.families, listing.families.k
+
+    def read(start: int, stop: int) -> list[list[Text]]:
+        rows, ids = families.members(start, stop)
+        numbers = {row: _numbers(families, row) for row in set(rows.tolist())}
+        return [
+            [str(id), *_cells(Norm(id, k).prescriptions[: families.donors * k]), *numbers[row]]
+            for row, id in zip(rows.tolist(), ids.tolist(), strict=True)
+        ]
+
+    columns = [Column("ID", len(str(id_limit(k))), True), *_columns(listing, 4)]
+    return Rows(columns, families.total, read, _NONE)
+
+
+def family_rows(listing: Listing) -> Rows:
+    families = listing.families
+
+    def read(start: int, stop: int) -> list[list[Text]]:
+        return [
+            [f"{families.sizes[row]:,}", *_cells(families.pattern(row)), *_numbers(families, row)]
+            for row in range(start, min(stop, len(families)))
+        ]
+
+    size = Column("norms", max(6, len(f"{families.sizes.max(initial=0):,}")), True, "norms")
+    return Rows([size, *_columns(listing, 4 if families.k == 2 else 4 + families.k)], len(families), read, _NONE)
+
+
+def _columns(listing: Listing, cell_width: int) -> list[Column]:
+    k, names = listing.families.k, letters(listing.families.k)
+    donors = names if listing.families.donors > 1 else "_"
+    # A published run knows only the first and the last of its ratios at which a norm is stable.
+    low, high = ("first b/c", "last b/c") if listing.run.parameters.ratios else ("b/c above", "b/c below")
+    return [
+        *(Column(x + y, cell_width, gap=1 + (x + y == donors[-1] + "G")) for x in donors for y in names),
+        Column("class", 6 if k == 3 else 6 * k - 3, key="class"),
+        Column("p_c", 8, key="cooperation"),
+        Column(low, 11, key="low", gap=1),
+        Column(high, 11, key="high", gap=1),
+        *(Column(f"h_{x}", 8, key=x) for x in names),
+    ]
+
+
+def _cells(prescriptions: Sequence[str]) -> list[Text]:
+    return [notation(cell[3:]) for cell in prescriptions]
+
+
+def _numbers(families: Families, row: int) -> list[Text]:
+    name = class_name(int(families.classes[row]), families.k)
+    return [
+        name.replace("unclassified", "uncl."),
+        fraction(families.cooperation[row]),
+        *(_end(float(end[row])) for end in (families.low, families.high)),
+        *map(fraction, families.h[row]),
+    ]
+
+
+def _end(bc: float) -> str:
+    """An end very near a round number is written as that number and the rest, which says on which side it lies."""
+    text = "?" if math.isnan(bc) else ratio(bc)
+    return text if len(text) <= 11 else f"{round(bc, 1):g}{bc - round(bc, 1):+.0e}"
+
+
+def in_common(usage: list[CellUsage]) -> Text:
+    shared = " ".join(f"{cell.cell}:{cell.shared}" for cell in reversed(usage) if cell.shared)
+    return joined(styled("All share ", MUTED), notation(shared) if shared else "nothing") if usage else ""
+
+
+def usage_rows(usage: list[CellUsage], k: int) -> tuple[Rows, list[str]]:
+    """Also the pattern that each line stands for."""
+    table: list[list[Text]] = []
+    patterns = []
+    for cell in reversed(usage):  # from GG, since the common cells say most
+        is_all = len(cell.choices) == 1
+        for place, choice in enumerate(cell.choices):
+            is_only = is_all and choice.others.count(0) == k - 1
+            others = [percent(share, is_only and share > 0) for share in choice.others]
+            share = styled(percent(choice.share, is_all), "bold" * is_all)
+            table.append(
+                [notation("" if place else cell.cell), notation(choice.text), bar(choice.share, 8), share, *others]
+            )
+            patterns.append(f"{cell.cell}:{choice.text}")
+    titles = ["cell", "", "", "norms", *(f":{x}" for x in letters(k))]
+    return Rows.of(titles, table, "lllr" + "r" * k), patterns

@@ -1,0 +1,175 @@
+"""A table that asks only for the lines in view, so that its length does not matter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+from rich.segment import Segment
+from rich.style import Style as RichStyle
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+from textual.style import Style
+
+from normscope.tui.text import MUTED, Spans, Text, joined, length, styled
+from normscope.tui.widgets.rows import Rows
+
+_PAGE = 64
+_LONGEST = 10**12  # Textual scrolls by floats; in a longer table one step of the scroll bar is several lines
+
+
+class Table(ScrollView, can_focus=True):
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"table--header", "table--cursor"}
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,k", "move(-1)", "Up", show=False),
+        Binding("down,j", "move(1)", "Down", show=False),
+        Binding("left,h", "pan(-1)", "Left", show=False),
+        Binding("right,l", "pan(1)", "Right", show=False),
+        Binding("pageup,ctrl+u", "turn(-1)", "Page up", show=False),
+        Binding("pagedown,ctrl+d", "turn(1)", "Page down", show=False),
+        Binding("home,g", "end(False)", "First", show=False),
+        Binding("end,G", "end(True)", "Last", show=False),
+        Binding("enter", "choose", "Open", show=False),
+    ]
+
+    @dataclass
+    class Event(Message):
+        table: "Table"
+        index: int
+
+        @property
+        def control(self) -> "Table":
+            return self.table
+
+    class Moved(Event):
+        """The user moved the cursor."""
+
+    class Chosen(Event):
+        """Enter, or a click on the line that has the cursor."""
+
+    class Sorted(Event):
+        """`order` has changed; the owner is to show the rows in it."""
+
+    def __init__(self, title: str = "", *, id: str, order: tuple[str | None, bool] = (None, False)) -> None:
+        super().__init__(id=id, classes="panel")
+        self.border_title = title
+        self.rows, self.cursor, self.top = Rows.none(""), 0, 0
+        self.order = self._first_order = order  # a column's key, and whether it descends
+        self._page: Callable[[int], Sequence[Sequence[Text]]] = lambda _: []
+        self._styles: dict[tuple[str, str], RichStyle] = {}
+
+    def show(self, rows: Rows, cursor: int | None = None) -> None:
+        self.rows, self._page = rows, lru_cache(8)(lambda page: rows.read(page * _PAGE, (page + 1) * _PAGE))
+        self.virtual_size = Size(rows.width + 2, self._header + rows.count // self._scale + 999 * (self._scale > 1))
+        self.go_to(self.cursor if cursor is None else cursor)
+
+    def go_to(self, index: int) -> None:
+        self.cursor = max(0, min(index, self.rows.count - 1))
+        top = max(min(self.top, self.cursor), self.cursor - self._height + 1)
+        self.top = max(0, min(top, self.rows.count - self._height))
+        self.scroll_target_y = self.scroll_y = self.top // self._scale
+        self.refresh()
+
+    @property
+    def _header(self) -> int:
+        return int(any(column.title for column in self.rows.columns))
+
+    @property
+    def _height(self) -> int:
+        return max(1, self.scrollable_content_region.height - self._header)
+
+    @property
+    def _scale(self) -> int:
+        return 1 + self.rows.count // _LONGEST
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        if round(new_value) != self.top // self._scale:
+            self.top = max(0, min(round(new_value) * self._scale, self.rows.count - self._height))
+        super().watch_scroll_y(old_value, new_value)
+
+    def on_resize(self) -> None:
+        self.go_to(self.cursor)
+
+    def action_move(self, lines: int) -> None:
+        before = self.cursor
+        self.go_to(self.cursor + lines)
+        if self.cursor != before:
+            self.post_message(self.Moved(self, self.cursor))
+
+    def action_turn(self, pages: int) -> None:
+        self.top += pages * self._height
+        self.action_move(pages * self._height)
+
+    def action_end(self, last: bool) -> None:
+        self.action_move(self.rows.count if last else -self.rows.count)
+
+    def action_pan(self, steps: int) -> None:
+        self.scroll_relative(x=12 * steps, animate=False)
+
+    def action_choose(self) -> None:
+        if self.rows.count:
+            self.post_message(self.Chosen(self, self.cursor))
+
+    def sort_by_next(self) -> None:
+        keys = list(dict.fromkeys([self._first_order[0], *(column.key for column in self.rows.columns if column.key)]))
+        key = keys[(keys.index(self.order[0]) + 1) % len(keys)] if self.order[0] in keys else keys[0]
+        self.sort_by(key, key == self._first_order[0] and self._first_order[1])
+
+    def reverse(self) -> None:
+        self.sort_by(self.order[0], not self.order[1])
+
+    def sort_by(self, key: str | None, descending: bool) -> None:
+        self.order = key, descending
+        if found := [(column, x) for column, x in self.rows.places if key and column.key == key]:
+            column, x = found[0]
+            self.scroll_to_region(Region(x + 1, 0, column.width + 1, 1), animate=False, y_axis=False)
+        self.post_message(self.Sorted(self, self.cursor))
+
+    def on_click(self, event: events.Click) -> None:
+        if (offset := event.get_content_offset(self)) is None:
+            return
+        index = self.top + offset.y - self._header
+        if offset.y < self._header:
+            for column, x in self.rows.places:
+                if column.key and 0 <= offset.x + self.scroll_offset.x - 1 - x < column.width:
+                    self.sort_by(column.key, self.order == (column.key, False))
+        elif index == self.cursor:
+            self.action_choose()
+        elif index < self.rows.count:
+            self.action_move(index - self.cursor)
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._styles = {}
+
+    def render_line(self, y: int) -> Strip:
+        index, x = self.top + y - self._header, self.scroll_offset.x
+        if y < self._header:
+            arrow = {self.order[0]: "▼" if self.order[1] else "▲"}
+            titles = [(arrow.get(column.key, "") if column.key else "") + column.title for column in self.rows.columns]
+            part, spans = "table--header", self._aligned(" ", titles)
+        elif index < self.rows.count:
+            here = index == self.cursor and (self.has_focus or self.has_class("marked"))
+            row = self._page(index // _PAGE)[index % _PAGE]
+            part, spans = "table--cursor" * here, self._aligned("▸" if here else " ", row)
+        else:
+            part, spans = "", styled(f" {self.rows.instead}" if index == 0 else "", MUTED)
+        strip = Strip([Segment(text, self._style(part, style)) for text, style in spans])
+        return strip.crop_extend(x, x + self.size.width, self._style(part, "")).simplify()
+
+    def _aligned(self, pointer: str, cells: Sequence[Text]) -> Spans:
+        parts: list[Text] = [pointer]
+        for column, cell in zip(self.rows.columns, cells, strict=True):
+            padding = " " * (column.width - length(cell))
+            parts += [padding, cell, " " * column.gap] if column.right else [cell, padding + " " * column.gap]
+        return joined(*parts)
+
+    def _style(self, part: str, style: str) -> RichStyle:
+        if (part, style) not in self._styles:
+            base = self.get_visual_style(part) if part else self.visual_style
+            self._styles[part, style] = (base + Style.parse(style) if style else base).rich_style
+        return self._styles[part, style]
