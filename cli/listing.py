@@ -47,6 +47,8 @@ def command(
     chunks = selected(chosen, selection)
     for caveat in caveats(chosen):  # first, since a reader such as `head` may end the command early
         note(caveat)
+    if chosen.parameters.ratios and format not in ("ids", "ess-ids"):
+        note(f"Run {chosen.number} tested only some ratios, so a range of b/c ends at the first and last that passed.")
     about = {"run": chosen.number, "partial": chosen.is_partial, "sampled": chosen.parameters.sample is not None}
     print_norms(chunks, format, limit, about if json else None)
 

@@ -11,7 +11,7 @@ from normscope.runner.files.text import Text, shown
 
 _LONGEST_LINE = 10_000
 _MOST_TITLE_LINES = 20
-_COMMENTS = ("#", "%", "//")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")  # but #N/A and #REF! stand where a spreadsheet lost a value
 _PADDING = " \t\n,;|\"'\xa0\ufeff\x1a"
 _GROUPED = re.compile(r"\d{1,3}(?:([,.' \xa0\u202f])\d{3})(?:\1\d{3})+", re.ASCII)  # 146,030,590,244
 
@@ -69,8 +69,12 @@ def content_lines(text: Text) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.open(), 1):
         if len(line) > _LONGEST_LINE:
             raise text.error(number, f"this line has over {_LONGEST_LINE:,} characters. Put each entry on its own.")
-        if (bare := line.lstrip(_PADDING)) and not bare.startswith(_COMMENTS) and not bare.isspace():
+        if (bare := line.lstrip(_PADDING)) and (bare[0].isdigit() or not is_remark(bare)):
             yield number, (line.partition(" #")[0] if "#" in line else line).strip("\n\ufeff\x1a")
+
+
+def is_remark(line: str) -> bool:
+    return not (bare := line.strip()) or bool(_COMMENT.match(bare))
 
 
 def whole_number(field: str) -> int:

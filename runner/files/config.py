@@ -73,10 +73,9 @@ def read_config(path: Path) -> dict[str, Any]:
             raise InputError(f"{_place(path, text, key)}: {name} is given twice. Keep one.")
         convert, wanted = _KEYS[name]
         try:
-            values[name] = None if value is None else convert(value)
+            values[name] = convert(value)
         except (TypeError, OverflowError):
             raise InputError(f"{_place(path, text, key)}: {key.strip()} has to be {wanted}.") from None
-    values = {name: value for name, value in values.items() if value is not None}
     if ends := [values.pop(name) for name in _RANGE_ENDS if name in values]:
         values.setdefault("max_bc", max(ends))
     if "rules" in values:

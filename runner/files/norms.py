@@ -15,10 +15,18 @@ from normscope.core.arrays import Floats, Numbers
 from normscope.core.errors import InputError
 from normscope.core.model import LETTERS, letters
 from normscope.core.norm import id_limit
-from normscope.runner.files.columns import Table, check_whole_numbers, content_lines, cut_off, read_table, whole_number
+from normscope.runner.files.columns import (
+    Table,
+    check_whole_numbers,
+    content_lines,
+    cut_off,
+    is_remark,
+    read_table,
+    whole_number,
+)
 from normscope.runner.files.text import Limits, Text, read_text, shown
 
-MOST_LINES = {2: 10_000_000, 3: 10_000_000, 4: 500_000, 5: 50_000, 6: 5_000}  # each norm is relabelled k! times
+MOST_LINES = {2: 15_000_000, 3: 15_000_000, 4: 500_000, 5: 50_000, 6: 5_000}  # each norm is relabelled k! times
 MOST_MEGABYTES = 1000
 _MOST_DOCUMENT_MEGABYTES = 50  # one JSON document takes many times its size in memory
 _ID_NAMES = ("id", "gameid", "gid", "normid", "norm", "ids")
@@ -40,8 +48,9 @@ def read_norms(path: Path, k: int) -> Listed:
     remedy = f"That is the limit with {k} reputations. Split the file, and import each part."
     text = read_text(path, Limits(MOST_MEGABYTES, MOST_LINES[k], remedy))
     notes: list[str] = []
-    if text.data[:400].decode(text.encoding, "replace").lstrip().startswith(("{", "[")):
-        entries = _json_entries(text, k)
+    start = next((line.strip() for line in text.first_lines() if not is_remark(line)), "")
+    if start.startswith(("{", "[")):
+        entries = _json_entries(text, _json_norms(text, start), k)
     elif table := read_table(text, _ID_NAMES):
         entries = _table_entries(text, table, k)
         notes += [f"Line {line} was taken for a title, and passed over." for line in table.titles]
@@ -125,8 +134,8 @@ def _check_letters(text: Text, line: int, present: set[str], k: int) -> None:
             raise text.error(line, f"these norms have {other} reputations, not {k}. Add --reputations {other}.")
 
 
-def _json_entries(text: Text, k: int) -> Iterator[Entry]:
-    for line, norm in _json_norms(text):
+def _json_entries(text: Text, norms: Iterator[tuple[int, object]], k: int) -> Iterator[Entry]:
+    for line, norm in norms:
         norm = norm if isinstance(norm, dict) else {"id": norm}
         if not isinstance(id := norm.get("id"), str | int | float):
             raise text.error(line, 'a norm has no "id". Write each like {"id": "146030590244"}.')
@@ -138,9 +147,8 @@ def _json_entries(text: Text, k: int) -> Iterator[Entry]:
         yield line, f"{id:e}" if isinstance(id, float) else str(id), tuple(map(str, numbers))
 
 
-def _json_norms(text: Text) -> Iterator[tuple[int, object]]:
+def _json_norms(text: Text, start: str) -> Iterator[tuple[int, object]]:
     """One object on each line, or else one document. The norms of a document all count as being on its first line."""
-    start = text.data[:40_000].decode(text.encoding, "replace").lstrip().partition("\n")[0].strip()
     if start.startswith("{") and start.endswith("}") and '"norms"' not in start:
         return ((line, _json_value(text, content, line)) for line, content in content_lines(text))
     if len(text.data) > _MOST_DOCUMENT_MEGABYTES * 10**6:

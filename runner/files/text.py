@@ -50,6 +50,10 @@ class Text:
         """Any line end becomes \\n. Data is ASCII, so another code page can spoil only a title or a comment."""
         return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors="replace")
 
+    def first_lines(self) -> list[str]:
+        """Enough to tell the format by."""
+        return self.data[:_PIECE].decode(self.encoding, "replace").splitlines()
+
     def open_end(self) -> str:
         """The last characters of a last line that has no line end, as in a file that was cut off."""
         return re.split("[\r\n]", self.data[-400:].decode(self.encoding, "replace"))[-1]
