@@ -48,8 +48,8 @@ def command(
         agree = sum(claim.published == claim.paper for claim in claims)
         print(f"The published method gives {agree} of the paper's {len(claims)} values.")
         reasons = {
-            ARITHMETIC: "only the exact value differs, since the paper's integration stops\n"
-            "  short of the closest payoff differences. See docs/difference.md.",
+            ARITHMETIC: "only the exact value differs. The paper's integration stops just\n"
+            "  short of the stationary state, which tips the closest cases. See docs/difference.md.",
             GROUPING: "neither method gives the paper's count, with the kinds defined\n"
             "  as we read them. See docs/report.md.",
         }

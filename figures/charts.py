@@ -37,7 +37,7 @@ def cess_by_bc(survey: Survey, core: int | None) -> Figure:
 
 def histograms(survey: Survey) -> Figure:
     names = letters(len(survey.histograms))
-    figure = Figure((4.6, 0.5 + 1.05 * len(names)), layout="constrained")
+    figure = Figure((4.6, 0.9 + 0.9 * len(names)), layout="constrained")
     panels = figure.subplots(len(names), sharex=True, sharey=True)
     for axes, name, counts in zip(panels, names, survey.histograms.astype(float), strict=True):
         axes.stairs(counts, (np.arange(BINS + 2) - 0.5) / BINS, fill=True, color="#44546a")
@@ -46,7 +46,7 @@ def histograms(survey: Survey) -> Figure:
         axes.yaxis.set_minor_locator(NullLocator())
         axes.text(0.75, 0.95, f"$h_{name}$", transform=axes.transAxes, ha="center", va="top", size=10)
     panels[-1].set_xlabel("stationary fraction")
-    figure.supylabel("number of norms", size=9)
+    figure.supylabel(f"number of norms ({survey.subject})", size=9)
     return figure
 
 

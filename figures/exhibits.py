@@ -40,8 +40,8 @@ def exhibits(survey: Survey) -> Iterator[Picture | Table]:
     yield _histograms(survey)
     yield _scaling(examples)
     caption = "The number of norms in each class, on a logarithmic scale."
-    caption += "" if k == 3 else " A class gives each reputation's exponent in h ~ μ^α."
-    yield Picture("taxonomy", "Taxonomy", caption, taxonomy(survey.classes, k))
+    caption += "" if k == 3 else " A class gives the power of μ with which each fraction scales."
+    yield Picture("taxonomy", "Taxonomy", caption, taxonomy(survey.classes, k, survey.subject))
     yield listings.classes(survey)
     yield listings.examples(examples, len(survey.classes))
     yield from _graphs(examples)
@@ -64,7 +64,7 @@ def _examples(survey: Survey) -> dict[str, Analysis]:
 def _cess_by_bc(survey: Survey) -> Picture:
     core = survey.total if survey.selection == Selection() else None
     caption = "How many of the run's norms are a CESS at each benefit-to-cost ratio."
-    caption += "" if core is None else " The dashed line is the core set: those that are one from 1.1 to 10."
+    caption += "" if core is None else " The dashed line is the core set: the CESS at every ratio from 1.1 to 10."
     data = Table("cess-by-bc", "", "", ["b/c", "CESS"], list(survey.cess_by_bc.items()))
     return Picture(data.name, "CESS against b/c", caption, charts.cess_by_bc(survey, core), data)
 

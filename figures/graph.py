@@ -55,7 +55,7 @@ def _draw(axes: Axes, analysis: Analysis, layout: Layout) -> None:
 
 def _width(flow: float, least: float) -> float:
     """Logarithmic, since flows span several powers of ten."""
-    return _THINNEST + (_THICKEST - _THINNEST) * (1 - math.log(flow) / math.log(least)) ** 1.5
+    return _THINNEST + (_THICKEST - _THINNEST) * math.pow(max(0, 1 - math.log(flow) / math.log(least)), 1.5)
 
 
 def _arrow(axes: Axes, edge: Edge, path: Points, label: Label, width: float) -> None:
@@ -82,13 +82,13 @@ def _arrow(axes: Axes, edge: Edge, path: Points, label: Label, width: float) -> 
 
 def _key(figure: Figure, least: float) -> None:
     kinds = [(BLUE, "-", "cooperation"), (RED, "-", "defection"), (RED, _DASHED, "defection by error")]
-    flows = [1, math.sqrt(least), least]
+    flows = [(1, "flow 1"), (math.sqrt(least), f"{math.sqrt(least):.2g}"), (least, f"{least:.2g}, the least shown")]
     lines = [
         line
-        for (colour, dashes, name), flow in zip(kinds, flows, strict=True)
+        for (colour, dashes, name), (flow, amount) in zip(kinds, flows, strict=True)
         for line in (
             Line2D([], [], color=colour, linestyle=dashes, label=name),  # type: ignore[arg-type]
-            Line2D([], [], color=GREY, lw=_width(flow, least), solid_capstyle="butt", label=f"flow {flow:.2g}"),
+            Line2D([], [], color=GREY, lw=_width(flow, least), solid_capstyle="butt", label=amount),
         )
     ]
     figure.legend(handles=lines, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=7, borderaxespad=0)

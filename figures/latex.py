@@ -6,6 +6,7 @@ from normscope.core.analysis import Analysis
 from normscope.figures.tables import Table, shown
 
 _PAGE = 40  # lines
+_COMPACT = r"\small\setlength{\tabcolsep}{4pt}"
 _WIDEST = 60  # letters in a cell, beyond which its column wraps
 _SPECIAL = {char: "\\" + char for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -28,9 +29,11 @@ _SYMBOL = re.compile(r"h_[BNMLKG]|p_c")
 def norm_table(analysis: Analysis) -> str:
     """One norm with its class, fractions and cooperation level, for a manuscript."""
     model = analysis.model
-    caption = f"Norm {analysis.norm.id} at μe = {model.mu_e:g} and μa = {model.mu_a:g}."
+    caption = (
+        f"Norm {analysis.norm.id} at μe = {model.mu_e:g} and μa = {model.mu_a:g}, by the {analysis.method} method."
+    )
     if analysis.labelled != analysis.norm:
-        caption += " Its class refers to the labels in which G is the commonest reputation."
+        caption += f" Its class refers to the paper's labels, in which it is norm {analysis.labelled.id}."
     if not analysis.is_settled:
         caption += " The fractions keep circling; these are their means."
     return _norm_grids(caption, {analysis.class_: analysis})
@@ -65,9 +68,16 @@ def as_latex(table: Table) -> str:
 def _environment(caption: str, columns: str, header: str, lines: list[str]) -> str:
     caption, header = rf"\caption{{{_text(caption)}}}", rf"\hline {header} \\ \hline"
     if len(lines) > _PAGE:
-        start = [r"% Needs \usepackage{longtable}", rf"\begin{{longtable}}{{{columns}}}", caption + r" \\"]
-        return "\n".join([*start, header + r" \endfirsthead", header + r" \endhead", *lines, r"\end{longtable}", ""])
-    start = [r"\begin{table}[ht]", r"\centering\small", caption, rf"\begin{{tabular}}{{{columns}}}", header]
+        start = [r"% Needs \usepackage{longtable}", r"\begingroup" + _COMPACT, rf"\begin{{longtable}}{{{columns}}}"]
+        start += [caption + r" \\", header + r" \endfirsthead", header + r" \endhead"]
+        return "\n".join([*start, *lines, r"\end{longtable}", r"\endgroup", ""])
+    start = [
+        r"\begin{table}[ht]",
+        r"\centering" + _COMPACT,
+        caption + r"\smallskip",
+        rf"\begin{{tabular}}{{{columns}}}",
+        header,
+    ]
     return "\n".join([*start, *lines, r"\end{tabular}", r"\end{table}", ""])
 
 

@@ -84,7 +84,7 @@ def lay_out(analysis: Analysis) -> Layout:
     between = defaultdict[str, list[Edge]](list)
     for edge in sorted(edges(analysis), key=lambda edge: (edge.donor, edge.is_error, edge.action)):
         between["".join(sorted({edge.donor, edge.outcome}))].append(edge)
-    nodes = _nodes(analysis.norm.letters, [pair for pair in between if len(pair) == 2])
+    nodes = _nodes(analysis.norm.letters, between)
     paths: dict[Edge, Points] = {}
     labels: dict[Edge, Label] = {}
     for pair, group in between.items():
@@ -92,7 +92,10 @@ def lay_out(analysis: Analysis) -> Layout:
             paths |= _lanes(nodes, pair, group)
             continue
         for i, edge in enumerate(group):
-            facing = nodes[pair] / abs(nodes[pair]) * np.exp(1j * np.radians(58) * (i - (len(group) - 1) / 2))
+            if nodes[pair]:
+                facing = nodes[pair] / abs(nodes[pair]) * np.exp(1j * np.radians(58) * (i - (len(group) - 1) / 2))
+            else:  # between the spokes
+                facing = -1j * np.exp(2j * np.pi * i / 3)
             paths[edge], labels[edge] = _loop(nodes[pair], facing, len(edge.label))
     for edge in paths:
         if edge not in labels:
@@ -102,26 +105,33 @@ def lay_out(analysis: Analysis) -> Layout:
     return Layout(nodes, paths, labels)
 
 
-def _nodes(names: str, pairs: list[str]) -> dict[str, complex]:
+def _nodes(names: str, between: dict[str, list[Edge]]) -> dict[str, complex]:
     """On a circle with G at the top, in the order that makes the fewest edges cross."""
-    k = len(names)
+    k, pairs = len(names), [pair for pair in between if len(pair) == 2]
+    if k == 4 and len(pairs) == 6:  # a square's diagonals would cross, so the quietest node goes inside a triangle
+        hub = min(names[:-1], key=lambda name: sum(len(group) for pair, group in between.items() if name in pair))
+        return {hub: 0j} | _circle(names[-1] + names[:-1].replace(hub, ""), _SIDES[k] * 1j)
 
     def crossings(order: tuple[str, ...]) -> int:
         chords = [sorted(map(order.index, pair)) for pair in pairs]
         return sum(a < c < b < d or c < a < d < b for (a, b), (c, d) in combinations(chords, 2))
 
     order = min(((names[-1], *rest) for rest in permutations(names[:-1])), key=crossings)
-    top = _SIDES[k] / 2 / np.sin(np.pi / k) * (1 if k == 2 else 1j)
-    return {name: complex(top * np.exp(2j * np.pi * i / k)) for i, name in enumerate(order)}
+    return _circle("".join(order), _SIDES[k] / 2 / np.sin(np.pi / k) * (1 if k == 2 else 1j))
+
+
+def _circle(names: str, first: complex) -> dict[str, complex]:
+    return {name: complex(first * np.exp(2j * np.pi * i / len(names))) for i, name in enumerate(names)}
 
 
 def _lanes(nodes: dict[str, complex], pair: str, group: list[Edge]) -> dict[Edge, Points]:
     """Arcs between two nodes. Along the rim they fan outwards, where there is room."""
     k, start, end = len(nodes), nodes[pair[0]], nodes[pair[1]]
-    on_rim = k > 2 and abs(end - start) < 1.01 * _SIDES[k]
-    lanes = np.arange(len(group)) - (min(0.5, (len(group) - 1) / 2) if on_rim else (len(group) - 1) / 2)
+    on_rim = len({((node - start) / (end - start)).imag > 0 for name, node in nodes.items() if name not in pair}) < 2
+    inwards = np.inf if k == 2 or not on_rim else 0 if 0 in nodes.values() else 0.5
+    lanes = np.arange(len(group)) - min(inwards, (len(group) - 1) / 2)
     outwards = 1 if ((start + end) / (end - start)).imag > 0 else -1
-    spacing = min(27, 96 / len(group)) if on_rim or k == 2 else min(18, 140 / k / len(group))
+    spacing = min(27, 96 / len(group)) if on_rim else min(18, 200 / k / len(group))
     paths = {}
     for edge, lane in zip(group, lanes, strict=True):
         bend = np.radians(spacing) * lane * outwards or 1e-6

@@ -27,10 +27,10 @@ def summary(survey: Survey) -> Table:
     ]
     rows += [(f"space: {name.replace('_', ' ')}", n if n < 10**20 else f"{n:.3e}") for name, n in totals.space.items()]
     rows += _estimate(totals.estimate) if totals.estimate else []
-    rows += [(survey.subject, survey.total)]
-    rows += [("second-order among these", survey.second_order_classes.total())]
+    found = " (found in the sample)" if totals.estimate else " (so far)" if run.is_partial else ""
+    rows += [(survey.subject + found, survey.total), ("second-order among these", survey.second_order_classes.total())]
     ratios = run.parameters.ratios or PAPER_RATIOS
-    rows += [(f"CESS at b/c = {bc:.15g}", n) for bc, n in survey.cess_by_bc.items() if bc in ratios]
+    rows += [(f"CESS at b/c = {bc:.15g}{found}", n) for bc, n in survey.cess_by_bc.items() if bc in ratios]
     return Table("summary", "Summary", "The run and its totals.", ["quantity", "value"], rows)
 
 

@@ -1,5 +1,6 @@
 """A report as one HTML page that needs no other file."""
 
+import re
 from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
@@ -41,9 +42,10 @@ def table(table: Table, names: list[str]) -> str:
     sides = [' class="number"' if numeric else "" for numeric in table.numeric]
 
     def line(tag: str, cells: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}{s}>{escape(c)}</{tag}>" for s, c in zip(sides, cells, strict=True)) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}{side}>{c}</{tag}>" for side, c in zip(sides, cells, strict=True)) + "</tr>"
 
-    lines = [line("th", table.header), *(line("td", map(shown, row)) for row in table.rows[:_MOST_ROWS])]
+    lines = [line("th", map(_with_subscripts, table.header))]
+    lines += [line("td", (escape(shown(cell)) for cell in row)) for row in table.rows[:_MOST_ROWS]]
     body, n = '<div class="table"><table>\n' + "\n".join(lines) + "\n</table></div>", len(table.rows)
     if n > _OPEN_ROWS:
         summary = f"{n:,} rows" if n <= _MOST_ROWS else f"The first {_MOST_ROWS} of {n:,} rows; the files have all"
@@ -53,4 +55,8 @@ def table(table: Table, names: list[str]) -> str:
 
 def _caption(text: str, names: list[str]) -> str:
     links = " ".join(f'<a href="{name}">{name}</a>' for name in names)
-    return f'<p>{escape(text)} <span class="files">{links}</span></p>'
+    return f'<p>{_with_subscripts(text)} <span class="files">{links}</span></p>'
+
+
+def _with_subscripts(text: str) -> str:
+    return re.sub(r"\b([hp])_(\w)\b", r"<i>\1<sub>\2</sub></i>", escape(text))

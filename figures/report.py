@@ -56,7 +56,7 @@ def _files(survey: Survey, formats: Sequence[str]) -> dict[str, bytes]:
 
 def _table_files(table: Table, survey: Survey, mark: str) -> dict[str, bytes]:
     source = "; ".join(filter(None, [survey.subject, str(survey.run.parameters), mark]))
-    latex = as_latex(replace(table, caption=f"{table.caption} Of: {source}."))
+    latex = as_latex(replace(table, caption=f"{table.caption} ({source[0].upper()}{source[1:]}.)"))
     return {f"{table.name}.csv": _encoded(as_csv(table, mark)), f"{table.name}.tex": _encoded(latex)}
 
 

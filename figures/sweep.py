@@ -12,8 +12,8 @@ from matplotlib.ticker import NullFormatter
 
 from normscope.core.errors import InputError
 from normscope.core.model import Model
-from normscope.core.taxonomy import CLASSES
-from normscope.figures.canvas import INK, MARKERS, PALETTE, class_colour, format_of, rendered, styled
+from normscope.core.taxonomy import CLASSES, UNCLASSIFIED
+from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour, format_of, rendered, styled
 
 Point = tuple[Model, dict[str, int]]
 
@@ -51,7 +51,8 @@ def sweep_figure(points: list[Point]) -> Figure:
         axes.set(xlabel=across, ylabel="" if i % columns else "norms in the core set", ylim=(-0.3, 3.0 * most + 2))
         if across != _THRESHOLD:
             _rate_scale(axes, places)
-    figure.legend(handles=figure.axes[0].lines, loc="outside right center")
+    some = any(n and name not in styles for _, counts in points for name, n in counts.items())
+    figure.legend(handles=figure.axes[0].lines, loc="outside right center", title="largest classes" if some else None)
     return figure
 
 
@@ -76,7 +77,7 @@ def _styles(points: list[Point]) -> dict[str, dict[str, Any]]:
         if name in CLASSES:
             colour, kind = class_colour(name), CLASSES.index(name) % 4
         else:
-            colour, kind = PALETTE[-1 - i % len(PALETTE)] if "=" in name else class_colour(name), i // len(PALETTE)
+            colour, kind = GREY if name == UNCLASSIFIED else PALETTE[i % len(PALETTE)], i // len(PALETTE)
         styles[name] = {"color": colour, "marker": MARKERS[kind], "ls": "--" if kind > 1 else "-"}
         styles[name]["mfc"] = "white" if kind % 2 else colour
     return styles
@@ -88,6 +89,7 @@ def _rate_scale(axes: Axes, rates: list[float]) -> None:
         axes.set_xscale("log")
     elif positive:
         axes.set_xscale("symlog", linthresh=min(positive), linscale=0.5)
+        axes.set_xlim(-0.15 * min(positive), 1.25 * max(positive))
     if not positive or max(positive) < 30 * min(positive):  # too few powers of ten to label
         ticks = rates[:: math.ceil(len(rates) / 4)]
         axes.set_xticks(ticks, [f"{rate:.3g}" for rate in ticks])

@@ -17,29 +17,29 @@ _MEANINGS = {
     "R1": "instant",
     "R2": "gradual",
 }
-_COLUMNS = {"scaling": 0.27, "punishment": 0.58, "recovery": 0.885}
+_COLUMNS = {"scaling": 0.26, "punishment": 0.57, "recovery": 0.89}
 
 
-def taxonomy(classes: dict[str, int], k: int) -> Figure:
+def taxonomy(classes: dict[str, int], k: int, subject: str) -> Figure:
     if k == 3:
         rows = dict.fromkeys(CLASSES, 0) | classes
     else:
         rows = dict(list(classes.items())[:MOST_BARS])
         if rest := sum(classes.values()) - sum(rows.values()):
             rows[f"{len(classes) - MOST_BARS} other classes"] = rest
-    figure = Figure((7.0 if k == 3 else 5.2, 0.8 + 0.29 * len(rows)), layout="constrained")
+    figure = Figure((7.2 if k == 3 else 5.2, 0.9 + 0.29 * len(rows)), layout="constrained")
     if k == 3:
-        tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=(5, 3))
+        tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=(5, 2))
         _tree(tree, rows)
     else:
         bars = figure.add_subplot()
     total, most = sum(rows.values()), float(max(rows.values()))
     bars.barh(range(len(rows)), [float(n) for n in rows.values()], 0.62, color=[class_colour(name) for name in rows])
     for y, n in enumerate(rows.values()):
-        text = f"{n:,} ({n / total:.2%})" if n < 10**12 else f"{n:.3e} ({n / total:.2%})"
+        text = (f"{n:,}" if n < 10**12 else f"{n:.3e}") + (f" ({n / total:.2%})" if n else "")
         bars.annotate(text, (max(float(n), 0.5), y), (3, 0), textcoords="offset points", va="center", size=7.5)
     bars.set_xscale("log")
-    bars.set(xlabel="number of norms", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
+    bars.set(xlabel=f"number of norms\n({subject})", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
     bars.xaxis.set_minor_locator(NullLocator())
     bars.set_yticks(range(len(rows)), list(rows))
     bars.tick_params(axis="y", length=0)
@@ -65,7 +65,7 @@ def _tree(axes: Axes, rows: dict[str, int]) -> None:
 
 
 def _branch(axes: Axes, parent: tuple[float, float], child: tuple[float, float]) -> None:
-    fork = child[0] - (0.14 if parent[0] == 0 or child[0] > 0.8 else 0.17)
+    fork = child[0] - (0.135 if parent[0] == 0 or child[0] > 0.8 else 0.175)
     axes.plot([parent[0], fork, fork, child[0]], [parent[1], parent[1], child[1], child[1]], c=GREY, lw=0.7)
 
 

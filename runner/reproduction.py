@@ -22,6 +22,7 @@ Value = int | str  # fractions are text, rounded as the paper rounds them
 ARITHMETIC, GROUPING = "exact arithmetic", "C3 grouping"
 MATCH, UNEXPLAINED = "match", "unexplained"
 _DISPUTED = ("C1P1R1", "C1P2R1", "C3P1R1")  # the classes in which the two methods are known to differ
+_CLOSE = "C2P2R2"  # the example whose h_N rounds up by one method and down by the other
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Comparison:
 def paper_runs(db: Path, options: Options) -> tuple[Run, Run]:
     """The default search by the exact and the published method, after doing what is missing of them."""
     with executing(db, options) as execution:
-        exact, published = (execution.register(Parameters.checked(method=name)) for name in ("exact", "published"))
+        exact, published = execution.register([Parameters.checked(method=name) for name in ("exact", "published")])
         return execution.carry_on(exact), execution.carry_on(published)
 
 
@@ -102,7 +103,8 @@ def _examples(survey: Survey) -> Iterator[_Reading]:
     for name, (fractions, cooperation) in paper.EXAMPLES.items():
         analysis = analyse(name, method=method)
         yield _Reading(section, f"{name}: class in the core set", name, survey.named.get(name, "absent"))
-        yield _Reading(section, f"{name}: h_B h_N h_G", fractions, " ".join(f"{h:.4f}" for h in analysis.fractions))
+        rounded = " ".join(f"{h:.4f}" for h in analysis.fractions)
+        yield _Reading(section, f"{name}: h_B h_N h_G", fractions, rounded, ARITHMETIC if name == _CLOSE else None)
         yield _Reading(section, f"{name}: p_c", cooperation, f"{analysis.cooperation:.4f}")
     name, mu = paper.NOISY_EXAMPLE, paper.NOISY_MU
     noisy = analyse(name, mu_e=mu, mu_a=mu, method=method)

@@ -16,7 +16,7 @@ from normscope.core.norm import Norm
 from normscope.core.notation import parse_norm
 from normscope.core.selection import Selection
 from normscope.core.taxonomy import class_name
-from normscope.runner.queries import check_range, in_class_order, selected
+from normscope.runner.queries import answers, check_range, in_class_order, selected
 from normscope.runner.runs import Run
 
 BINS = 100  # centred on hundredths, so that rounding cannot split the norms at h = 1/2
@@ -106,7 +106,8 @@ class Survey:
 def _ratios(run: Run) -> list[float]:
     """Where the run can count its CESS: for an exact one, densely enough to show the steps."""
     parameters = run.parameters
-    if parameters.sample or parameters.method == "imported":
+    if parameters.method == "imported":
         return []
     dense = [float(f"{bc:.6g}") for bc in np.geomspace(1, parameters.max_bc, 801)]
-    return list(parameters.ratios) or sorted({bc for bc in (*dense, *PAPER_RATIOS) if 1 < bc <= parameters.max_bc})
+    ratios = parameters.ratios or sorted({*dense, *PAPER_RATIOS})
+    return [bc for bc in ratios if bc > 1 and answers(run, Selection(bc=bc))]

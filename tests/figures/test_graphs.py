@@ -1,0 +1,79 @@
+"""Transition graphs show the right flows, and nothing in them collides."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from normscope.core import InputError, Norm, analyse
+from normscope.core.norm import id_limit
+from normscope.core.taxonomy import CLASSES
+from normscope.figures.canvas import BLUE, RED, styled
+from normscope.figures.graph import graphs, write_graph
+from normscope.figures.layout import NODE_RADIUS, edges, lay_out
+
+FOUR = "_B:DN:B _N:CG:B _M:DB:B _G:CM:B"
+
+
+def test_the_leading_eight_have_the_papers_four_edges():
+    found = {edge.label: edge for edge in edges(analyse("L6"))}
+    assert {label: edge.is_error for label, edge in found.items()} == {
+        "GG:CG": False,
+        "GB:DG": False,
+        "BG:CG": False,
+        "GG:DB": True,
+    }
+    assert found["GG:DB"].weight == pytest.approx(0.001, rel=0.01)
+
+
+def test_flows_that_differ_only_in_the_recipient_share_an_edge():
+    (edge,) = (edge for edge in edges(analyse("C3P1R1")) if edge.donor == "B")
+    assert edge.label == "B[NG]:CG"
+    assert edge.weight == pytest.approx(0.0015, rel=0.01)
+
+
+@pytest.mark.parametrize("name", [*CLASSES, "L1", FOUR])
+def test_nothing_overlaps(name):
+    layout = lay_out(analyse(name))
+    for edge, label in layout.labels.items():
+        assert label.distance(np.array(list(layout.nodes.values()))) > NODE_RADIUS
+        for other in set(layout.paths) - {edge}:
+            assert label.distance(layout.paths[other]) > 0.04
+            assert label.distance(layout.labels[other].outline) > 0.02
+    for first, second in combinations(layout.paths.values(), 2):
+        assert np.abs(np.subtract.outer(first, second)).min() > 0.06
+
+
+@pytest.mark.parametrize("name", ["C3P2R1", FOUR])
+def test_edges_run_from_the_donor_to_the_outcome(name):
+    layout = lay_out(analyse(name))
+    for edge, path in layout.paths.items():
+        assert abs(path[0] - layout.nodes[edge.donor]) == pytest.approx(NODE_RADIUS, abs=0.06)
+        assert abs(path[-1] - layout.nodes[edge.outcome]) == pytest.approx(NODE_RADIUS, abs=0.06)
+
+
+def test_colour_dashes_and_width_tell_action_error_and_flow():
+    with styled():
+        axes = graphs({"": analyse("L6")}).axes[0]
+    lines = dict(zip((text.get_text() for text in axes.texts if ":" in text.get_text()), axes.lines, strict=True))
+    assert {label: (line.get_color(), line.is_dashed()) for label, line in lines.items()} == {
+        "GG:CG": (BLUE, False),
+        "BG:CG": (BLUE, False),
+        "GB:DG": (RED, False),
+        "GG:DB": (RED, True),
+    }
+    assert lines["GG:CG"].get_linewidth() > lines["BG:CG"].get_linewidth() > lines["GG:DB"].get_linewidth()
+
+
+@pytest.mark.parametrize(
+    ("k", "name", "start"), [(2, "a.PNG", b"\x89PNG"), (5, "$a$.pdf", b"%PDF"), (6, "a.svg", b"<?xml")]
+)
+def test_the_suffix_chooses_the_format(tmp_path, k, name, start):
+    write_graph(analyse(Norm(id_limit(k) * 5 // 7, k), mu_e=0), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_another_suffix_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"\.pdf, \.svg or \.png"):
+        write_graph(analyse("L1"), tmp_path / "graph.jpg")
+    assert not list(tmp_path.iterdir())
