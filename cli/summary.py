@@ -56,7 +56,8 @@ def _print_text(run: Run, summary: Summary) -> None:
         print()
         print_table(["b/c", f"CESS{so_far}"], [(f"{bc:.15g}", n) for bc, n in summary.cess_by_bc.items()], "rr")
     if summary.core is not None:
-        print(f"\nCore set{so_far}: {summary.core:,} norms in {summary.core_families:,} families.\n")
+        families = "family" if summary.core_families == 1 else "families"
+        print(f"\nCore set{so_far}: {summary.core:,} norms in {summary.core_families:,} {families}.\n")
         if summary.core:
             print_classes(summary.core_by_class, summary.core)
     if run.parameters == Parameters() and not run.is_partial:

@@ -15,7 +15,7 @@ RULES = ("maintenance", "identification", "punishment", "apology")
 
 _MOST = 0.5
 _SOME = 0.1  # a share that rare reputations alone do not reach
-_DISGRACE = 0.5  # a reputation worth this many c less than a cooperator's is one to recover from
+_DISGRACE = 0.5  # a reputation worth this many c less than any that cooperators usually get is one to recover from
 
 
 def families_hold(families: Families, model: Model, bc: float | None) -> Bools:
@@ -55,7 +55,8 @@ def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: M
     identification = mean(helping, at(value, lapse) < at(value, follow) - _DISGRACE) > _MOST
 
     punished = mean(helping, at(help_ahead, follow) - at(help_ahead, lapse)) > _SOME
-    disgraced = value < mean(helping, at(value, follow))[:, None] - _DISGRACE
+    usual = np.stack([mean(helping, follow == z) for z in range(k)], axis=1) > _SOME  # outcomes of cooperating
+    disgraced = value < np.where(usual, value, value.max(axis=1, keepdims=True)).min(axis=1, keepdims=True) - _DISGRACE
     justified = mean(refusing, at(disgraced.astype(float), follow) == 0) > _SOME
 
     # Rounds that a defector who now follows the norm spends in each disgraced reputation, if no error comes to help.

@@ -40,7 +40,7 @@ def polish(reputations: Reputations, tables: Ints, h: Floats, chances: Floats, r
             for z in range(k):
                 total = add(total, x[z])
                 for a in range(k):
-                    J[z, a] = -(a == z) - 2 * x[z].real
+                    J[z, a] = -(a == z) - 3 * x[z].real
                     for b in range(k):
                         J[z, a] += (chances[table[k * a + b], z] + chances[table[k * b + a], z]) * x[b].real
             invert(reputations, J, inverse)
