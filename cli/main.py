@@ -1,5 +1,6 @@
 """The `normscope` command: finds the subcommand, and turns errors into messages and exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -58,6 +59,7 @@ def _stop(number: int, _: FrameType | None) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports and database rows make many objects, and few of them are garbage
     arguments = sys.argv[1:]
     if not arguments or arguments[0].partition("=")[0] == "--db":
         arguments = ["tui", *arguments]

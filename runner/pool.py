@@ -100,6 +100,7 @@ def _clean_start() -> Iterator[None]:
 def _serve(pipe: "Connection") -> None:
     threading.Thread(target=_die_with_runner, daemon=True).start()
     gc.set_threshold(100_000)  # importing numba makes many objects, and none of them is garbage
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would spend 0.3 s on it, for nothing used here
     task = None
     with suppress(EOFError, OSError):
         while True:

@@ -6,7 +6,9 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from kill import contents
 from normscope.runner import open_run, search
+from processes import LONG
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
 settings.load_profile("seeded")
@@ -39,3 +41,9 @@ def full_db(searched):
 @pytest.fixture(scope="session")
 def full_run(full_db):
     return open_run(full_db)
+
+
+@pytest.fixture(scope="session")
+def undisturbed(searched):
+    """The contents of the long run, had nothing happened to it."""
+    return contents(searched("long", **LONG).db)

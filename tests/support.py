@@ -1,9 +1,15 @@
-"""Known values, and the command line as a user runs it."""
+"""Known values, the command line as a user runs it, and searches without a database."""
 
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
+
+from normscope.core.families import Families
+from normscope.runner.parameters import Parameters
 
 ROOT = Path(__file__).parent.parent
 KNOWN = json.loads((ROOT / "tests/data/known.json").read_text())
@@ -20,3 +26,15 @@ def cli(*arguments, status=0, **options):
 
 def cli_json(*arguments, **options):
     return json.loads(cli(*arguments, "--json", **options).stdout)
+
+
+def found(width=1.0, **parameters):
+    """All families of a search, computed in this process."""
+    from normscope.core.search import search_block
+
+    task = replace(Parameters.checked(**parameters).task, width=width)
+    return Families.joined([search_block(task, block).families for block in range(task.space.blocks)])
+
+
+def ids_of(families):
+    return np.sort(families.members(0, families.total)[1])

@@ -1,6 +1,6 @@
 """Families as rows of the `families` table, and back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,25 +16,31 @@ def columns(k: int) -> list[str]:
     return ["cells", "norms", "bc_low", "bc_high", "class", "saddle", "cooperation", *(f"h_{x}" for x in letters(k))]
 
 
-def encode(families: Families) -> Iterator[tuple[Any, ...]]:
-    """A cell takes three characters: the action, its outcome, and '0' plus the set of other outcomes as bits."""
+def encode(families: Families) -> list[Any]:
+    """The values of `columns`, row after row.
+
+    A cell takes three characters: the action, its outcome, and '0' plus the set of other outcomes as bits.
+    """
     k, names = families.k, np.frombuffer(letters(families.k).encode(), np.uint8)
-    parts = [np.where(families.cooperates, _C, _D), names[families.follow], _ZERO + families.other]
-    cells = np.stack(parts, axis=3).astype(np.uint32).ravel().view(f"U{3 * families.donors * k}")
+    parts = [np.where(families.cooperates, np.uint8(_C), np.uint8(_D)), names[families.follow], _ZERO + families.other]
+    cells = np.stack(parts, axis=3).astype(np.uint8).ravel().view(f"S{3 * families.donors * k}")
     order = np.argsort(cells)  # the table's own order, in which inserting is fastest
     rows = families[order]
     classes = {code: class_name(code, k) for code in np.unique(rows.classes).tolist()}
-    return zip(
-        cells[order].tolist(),
+    by_column = [
+        list(map(bytes.decode, cells[order].tolist())),
         [size if size < 2**63 else float(size) for size in rows.sizes.tolist()],
         rows.low.tolist(),
         rows.high.tolist(),
-        map(classes.__getitem__, rows.classes.tolist()),
+        list(map(classes.__getitem__, rows.classes.tolist())),
         rows.saddle.astype(int).tolist(),
         rows.cooperation.tolist(),
         *rows.h.T.tolist(),
-        strict=True,
-    )
+    ]
+    values: list[Any] = [None] * (len(rows) * len(by_column))
+    for place, column in enumerate(by_column):
+        values[place :: len(by_column)] = column
+    return values
 
 
 def decode(rows: Sequence[Sequence[Any]], k: int, donors: int) -> Families:

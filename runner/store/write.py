@@ -18,6 +18,8 @@ from normscope.runner.store import rows
 from normscope.runner.store.connection import writing
 from normscope.runner.version import version
 
+_ROWS_AT_ONCE = 32
+
 
 @dataclass(frozen=True)
 class Block:
@@ -83,11 +85,7 @@ def _add_blocks(db: Database, run: int, blocks: Sequence[Block], seconds: float)
         checkpoint = [run, block.number, time.time(), block.seconds, json.dumps(block.found.tally)]
         if not db.execute("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?, ?)", checkpoint).rowcount:
             continue  # already there, as when the lock that keeps a second runner out was deleted
-        columns = rows.columns(block.found.families.k)
-        db.conn.executemany(
-            f"INSERT INTO families (run, block, {', '.join(columns)}) VALUES ({run:d}, {block.number:d}{', ?' * len(columns)})",
-            rows.encode(block.found.families),
-        )
+        _add_families(db, run, block)
         tally.update(block.found.tally)
         done += 1
     if done == state["blocks_total"] > state["blocks_done"]:
@@ -99,6 +97,20 @@ def _add_blocks(db: Database, run: int, blocks: Sequence[Block], seconds: float)
         "UPDATE runs SET tally = ?, blocks_done = ?, seconds = seconds + ? WHERE run = ?",
         [json.dumps(tally, sort_keys=True), done, seconds, run],
     )
+
+
+def _add_families(db: Database, run: int, block: Block) -> None:
+    """Many rows to a statement, which halves the time."""
+    columns, values = rows.columns(block.found.families.k), rows.encode(block.found.families)
+    row, step = f"({run:d}, {block.number:d}{', ?' * len(columns)})", _ROWS_AT_ONCE * len(columns)
+
+    def insert(n: int) -> str:
+        return f"INSERT OR FAIL INTO families (run, block, {', '.join(columns)}) VALUES {', '.join([row] * n)}"
+
+    whole = len(values) - len(values) % step
+    db.conn.executemany(insert(_ROWS_AT_ONCE), (values[start : start + step] for start in range(0, whole, step)))
+    if rest := values[whole:]:
+        db.conn.execute(insert(len(rest) // len(columns)), rest)
 
 
 def _drop_repeats(db: Database, run: int) -> int:

@@ -1,0 +1,103 @@
+"""Where the default search spends its time, each stage beside a floor, and whether the inner loops are vectorised.
+
+python benchmarks/stages.py
+"""
+
+import re
+import sqlite3
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from measure import NORMSCOPE, YARDSTICK, median, once
+from normscope.core import search
+from normscope.core.kernels import flow, runge_kutta
+from normscope.runner.parameters import Parameters
+from normscope.runner.store import rows
+from normscope.runner.store.write import Block, Writer
+
+
+def timed(module, name, totals, calls=None):
+    """Adds the processor time of every call of a function to totals[name]."""
+    plain = getattr(module, name)
+
+    def wrapper(*arguments):
+        start = time.process_time()
+        result = plain(*arguments)
+        totals[name] = totals.get(name, 0) + time.process_time() - start
+        if calls is not None:
+            calls.append(arguments)
+        return result
+
+    setattr(module, name, wrapper)
+
+
+def seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def stages(folder):
+    task, totals, solves = Parameters().task, {}, []
+    search.search_block(task, 0)
+    follow = flow.follow
+    timed(search, "settle", totals)
+    timed(search, "screen", totals)
+    timed(flow, "follow", {}, solves)
+    blocks = []
+    computing = seconds(
+        lambda: blocks.extend(Block(n, search.search_block(task, n), 0) for n in range(task.space.blocks))
+    )
+    unchecked = seconds(
+        lambda: [follow(k, T, np.full_like(h, 1 / k), mu, 1e6, np.inf, 30) for k, T, h, mu, *_ in solves]
+    )
+
+    writer = Writer(folder / "stages.db")
+    writer.add_runs([Parameters()])
+    storing = seconds(lambda: [writer.commit(1, [block], 0) for block in blocks])
+    memory, row = sqlite3.connect(":memory:"), rows.encode(blocks[0].found.families)[:10]
+    memory.execute(f"CREATE TABLE t ({', '.join(rows.columns(3))})")
+    ready = [row * 32] * (sum(len(block.found.families) for block in blocks) // 32)
+    bare = seconds(
+        lambda: memory.executemany(f"INSERT INTO t VALUES {', '.join(['(?,?,?,?,?,?,?,?,?,?)'] * 32)}", ready)
+    )
+
+    names = iter(range(99))
+    starting = median(lambda: once([*NORMSCOPE, "search", "--second-order", "--db", folder / f"{next(names)}.db"])).cpu
+    imports = median(lambda: once(YARDSTICK)).cpu + median(lambda: once([sys.executable, "-c", "import numpy"])).cpu
+    print("| stage | core-seconds | floor | what the floor is |\n|---|---|---|---|")
+    for stage, spent, floor, what in [
+        ("start-up of the runner and one worker", starting, imports, "importing numba in one, numpy in the other"),
+        ("solving flows", totals["settle"], unchecked, "the same flows with no control of the error"),
+        (
+            "families",
+            computing - totals["settle"],
+            totals["screen"],
+            "one solve for the values of each table, in floats",
+        ),
+        ("storage", storing, bare, "as many ready rows into an unindexed table in memory"),
+    ]:
+        print(f"| {stage} | {spent:.2f} | {floor:.2f} | {what} |")
+
+
+def vector_instructions():
+    """Cached code cannot be inspected, so the same functions are compiled again."""
+    print("\n| kernel | packed multiplications | widest register |\n|---|---|---|")
+    for kernel, k, more in [(flow.follow, 3, True), (flow.follow, 4, True), (runge_kutta.residents, 3, False)]:
+        compiled = numba.njit(kernel.__wrapped__, error_model="numpy")
+        rest = (np.full((1, k), 1 / k), 1e-3, 1e-2, 0.2, 9) if more else ()
+        compiled(tuple(range(k)), np.full((1, k, k, k), 1 / k), *rest)
+        packed = re.findall(r"(?:mulpd|fmul(?:\.2d)?\s+v\d).*", compiled.inspect_asm(compiled.signatures[0]))
+        widest = next((name for name in ("zmm", "ymm", "xmm", "2d") if any(name in line for line in packed)), "none")
+        print(f"| `{kernel.__name__}`, k = {k} | {len(packed)} | {widest} |")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        stages(Path(scratch))
+    vector_instructions()

@@ -1,0 +1,54 @@
+"""Evidence that speed costs no result.
+
+python benchmarks/unchanged.py digests    a digest of all CESS at several parameters, to compare across a change
+python benchmarks/unchanged.py screens    the published method with its screens as they are, and ten times wider
+"""
+
+import hashlib
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from normscope.core.model import PAPER_RATIOS
+from normscope.core.search import search_block
+from normscope.runner.parameters import Parameters
+
+EXACT = [
+    {},
+    {"mu_e": 0, "mu_a": 1e-6},
+    {"mu_e": 0.004, "mu_a": 2e-4},
+    {"mu_e": 0.2, "mu_a": 0.05, "min_cooperation": 0.5},
+    {"reputations": 4, "sample": 2_000_000},
+]
+PUBLISHED = [
+    {},
+    {"mu_e": 0.0, "mu_a": 1e-4, "ratios": (1.1, 2, 10, 100)},
+    {"mu_e": 0.02, "mu_a": 0.005, "min_cooperation": 0.9, "ratios": (1.01, 3, 100)},
+]
+
+
+def digest(parameters, width=1.0):
+    """Of the IDs at each ratio, so that it does not depend on how families are cut into rows."""
+    task = replace(Parameters.checked(**parameters).task, width=width)
+    hashed, total = hashlib.sha256(), 0
+    for block in range(task.space.blocks):
+        families = search_block(task, block).families
+        total += families.total
+        for bc in task.ratios or PAPER_RATIOS:
+            stable = families.stable_from(bc, bc)
+            listable = stable.k <= 3
+            hashed.update(np.sort(stable.members(0, stable.total)[1]).tobytes() if listable else b"%d" % stable.total)
+    return f"{total:,} norms, {hashed.hexdigest()[:16]}"
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["digests"]:
+        for parameters in EXACT:
+            print(parameters, digest(parameters), flush=True)
+    elif sys.argv[1:] == ["screens"]:
+        for parameters in PUBLISHED:
+            usual, wide = (digest(parameters | {"method": "published"}, width) for width in (1.0, 10.0))
+            print(parameters, usual, "unchanged" if usual == wide else f"CHANGED to {wide}", flush=True)
+    else:
+        sys.exit(__doc__)
