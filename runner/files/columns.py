@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from itertools import chain
 
 from normscope.core.errors import InputError
-from normscope.runner.files.text import Text, shown
+from normscope.runner.files.text import LONGEST_LINE, Text, shown
 
-_LONGEST_LINE = 10_000
 _MOST_TITLE_LINES = 20
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")  # but #N/A and #REF! stand where a spreadsheet lost a value
 _PADDING = " \t\n,;|\"'\xa0\ufeff\x1a"
@@ -67,8 +66,8 @@ def read_table(text: Text, keys: Collection[str]) -> Table | None:
 def content_lines(text: Text) -> Iterator[tuple[int, str]]:
     """Numbered lines, without comments, blank lines and line ends."""
     for number, line in enumerate(text.open(), 1):
-        if len(line) > _LONGEST_LINE:
-            raise text.error(number, f"this line has over {_LONGEST_LINE:,} characters. Put each entry on its own.")
+        if len(line) > LONGEST_LINE:
+            raise text.error(number, f"this line has over {LONGEST_LINE:,} characters. Put each entry on its own.")
         if (bare := line.lstrip(_PADDING)) and (bare[0].isdigit() or not is_remark(bare)):
             yield number, (line.partition(" #")[0] if "#" in line else line).strip("\n\ufeff\x1a")
 

@@ -24,11 +24,10 @@ from normscope.runner.files.columns import (
     read_table,
     whole_number,
 )
-from normscope.runner.files.text import Limits, Text, read_text, shown
+from normscope.runner.files.text import LONGEST_DOCUMENT, Limits, Text, read_text, shown
 
 MOST_LINES = {2: 15_000_000, 3: 15_000_000, 4: 500_000, 5: 50_000, 6: 5_000}  # each norm is relabelled k! times
 MOST_MEGABYTES = 1000
-_MOST_DOCUMENT_MEGABYTES = 50  # one JSON document takes many times its size in memory
 _ID_NAMES = ("id", "gameid", "gid", "normid", "norm", "ids")
 _COOPERATION_NAMES = ("cooperation", "pc", "cprob", "coopprob", "cooperationlevel")
 _ABSENT = ("", "-", "na", "n/a", "#n/a", "nan", "none", "null")
@@ -151,8 +150,8 @@ def _json_norms(text: Text, start: str) -> Iterator[tuple[int, object]]:
     """One object on each line, or else one document. The norms of a document all count as being on its first line."""
     if start.startswith("{") and start.endswith("}") and '"norms"' not in start:
         return ((line, _json_value(text, content, line)) for line, content in content_lines(text))
-    if len(text.data) > _MOST_DOCUMENT_MEGABYTES * 10**6:
-        raise InputError(f"{text.path} is one JSON document of over {_MOST_DOCUMENT_MEGABYTES} MB. Use JSON lines.")
+    if len(text.data) > LONGEST_DOCUMENT:
+        raise InputError(f"{text.path} is one JSON document of over {LONGEST_DOCUMENT // 10**6} MB. Use JSON lines.")
     document = _json_value(text, text.open().read(), 1)
     norms = document.get("norms", [document]) if isinstance(document, dict) else document
     return ((1, norm) for norm in (norms if isinstance(norms, list) else [norms]))

@@ -14,6 +14,8 @@ from pathlib import Path
 from normscope.core.errors import InputError
 
 _PIECE = 2**20
+LONGEST_LINE = 10_000
+LONGEST_DOCUMENT = 50 * 10**6  # JSON may be all on one line, and takes many times its size in memory
 _ARCHIVES: dict[bytes, Callable[[io.BufferedReader], io.BufferedIOBase]] = {
     b"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     b"BZh": bz2.BZ2File,
@@ -72,6 +74,8 @@ def read_text(path: Path, limits: Limits) -> Text:
             data.write(piece)
             feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
             _check_size(path, data.tell(), max(feeds, returns), limits)
+            if data.tell() > LONGEST_DOCUMENT + LONGEST_LINE * max(feeds, returns):
+                raise InputError(f"{path} has lines of over {LONGEST_LINE:,} characters. Put each entry on its own.")
     except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
         if isinstance(error, OSError) and error.errno:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the permissions.") from None

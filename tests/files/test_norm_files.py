@@ -148,8 +148,10 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
             read_norms(path, 3)
 
 
-@pytest.mark.parametrize(("filler", "message"), [(b"\n", "15,000,000 lines"), (b" ", "20 MB")])
+@pytest.mark.parametrize(
+    ("filler", "message"), [(b"\n", "15,000,000 lines"), (b" ", "lines of over"), (b" " * 99 + b"\n", "60 MB")]
+)
 def test_a_bomb_is_refused_before_it_is_unpacked_in_full(read, monkeypatch, filler, message):
-    monkeypatch.setattr(norms, "MOST_MEGABYTES", 20)
+    monkeypatch.setattr(norms, "MOST_MEGABYTES", 60)
     with pytest.raises(InputError, match=message):
-        read(gzip.compress(filler * 10**6) * 30 + b"damage that is never reached")
+        read(gzip.compress(filler * (10**6 // len(filler))) * 70 + b"damage that is never reached")
