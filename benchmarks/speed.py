@@ -42,9 +42,8 @@ def main(folder):
     fresh("search", "--method", "published", "--second-order")
     fresh("search", "--reputations", 4, "--sample", 1000)
     yardstick = median(lambda: once(YARDSTICK), 9).wall
-    print(
-        f"The yardstick, `import numba`, takes {yardstick:.3f} s.\n\n| what | measured | ratio | target | |\n|---|---|---|---|---|"
-    )
+    print(f"The yardstick, `import numba`, takes {yardstick:.3f} s.\n")
+    print("| what | measured | ratio | target | |\n|---|---|---|---|---|")
 
     default, baseline = median(lambda: fresh("search")), core_seconds_for_one_ratio(rules=600, seed=0)
     measured = f"{baseline:,.0f} against {default.cpu:.2f} core-seconds"

@@ -119,11 +119,9 @@ def _print_mutants(analysis: Analysis, shown: int | None) -> None:
     else:
         print(f"\n{'All' if len(listed) == len(mutants) else f'The best {len(listed)} of'} {len(mutants):,} mutants:\n")
     # Plain columns: a table library takes half a minute over 65,535 rows.
-    print(
-        f"{'action rule':>11}  {'payoff':>15}  {'difference':>10}  {''.join(f'{x:<9}' for x in norm.letters)} deviates at"
-    )
+    names = "".join(f"{name:<9}" for name in norm.letters)
+    print(f"{'action rule':>11}  {'payoff':>15}  {'difference':>10}  {names} deviates at")
     for i in listed:
-        rule, cells = int(mutants.action_rules[i]), " ".join(deviations(norm, mutants.action_rules[i]))
-        print(
-            f"{rule:>11}  {mutants.payoffs[i]:>15.12f}  {mutants.gains[i]:>+10.3e}  {_fractions(mutants.fractions[i])}  {cells}"
-        )
+        rule, payoff, gain = int(mutants.action_rules[i]), mutants.payoffs[i], mutants.gains[i]
+        cells = " ".join(deviations(norm, rule))
+        print(f"{rule:>11}  {payoff:>15.12f}  {gain:>+10.3e}  {_fractions(mutants.fractions[i])}  {cells}")

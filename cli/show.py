@@ -84,9 +84,8 @@ def command(
         return
     print_portrait(analysis, shown, continuation)
     if certificate:
-        print(
-            f"\nCertified with {certificate.digits} digits: {'a' if certificate.is_cess else 'not a'} CESS. {certificate.how}"
-        )
+        print(f"\nCertified with {certificate.digits} digits: {'a' if certificate.is_cess else 'not a'} CESS.")
+        print(f"  {certificate.how}")
         print(f"  cooperation level  {certificate.cooperation}")
         print(f"  best mutant        {certificate.best_mutant}, whose payoff minus the resident's is")
         print(f"                     {certificate.gain}")

@@ -73,9 +73,8 @@ def _space(space: dict[str, int]) -> str:
 
 
 def _print_estimate(estimate: Estimate, norms: int, so_far: str) -> None:
-    print(
-        f"Sampled{so_far}: {estimate.draws:,} tables of a space of {norms:.3g} norms; {estimate.hits:,} hold core norms."
-    )
+    print(f"Sampled{so_far}: {estimate.draws:,} tables, of which {estimate.hits:,} hold core norms.")
+    print(f"The whole space has {norms:.3g} norms.")
     if estimate.interval:
         low, high = estimate.interval
         print(

@@ -24,9 +24,10 @@ def families_hold(families: Families, model: Model, bc: float | None) -> Bools:
     ratios = (
         np.where((families.low >= 2) | (families.high <= 2), middle, 2.0) if bc is None else np.full(len(middle), bc)
     )
-    shape = (len(families), families.k, families.k)
-    cooperates, follow, lapse = (
-        np.broadcast_to(a, shape) for a in (families.cooperates, families.follow, families.lapse)
+    cooperates = np.broadcast_to(families.cooperates, (len(families), families.k, families.k))  # rows for all donors
+    follow, lapse = (
+        np.broadcast_to(families.follow, cooperates.shape),
+        np.broadcast_to(families.lapse, cooperates.shape),
     )
     return rules_hold(cooperates, follow, lapse, families.h, model, ratios[:, None])
 

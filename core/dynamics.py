@@ -40,7 +40,7 @@ def outcomes(norm: Norm, model: Model) -> Numbers:
 def transitions(norm: Norm, model: Model) -> Numbers:
     """T[X, Y, Z]: the probability that resident X, meeting Y, is assigned Z. With 50 digits."""
     x, y = np.indices(norm.P.shape)
-    return outcomes(norm, model)[x, y, norm.P]
+    return np.asarray(outcomes(norm, model)[x, y, norm.P])
 
 
 def stationary(norm: Norm, model: Model) -> Stationary:

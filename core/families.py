@@ -108,7 +108,7 @@ class Families:
         alike = self[rows[(self.cooperates[rows] == self.cooperates[rows, :1]).all(axis=(1, 2))]]
         other = np.bitwise_and.reduce(alike.other, axis=1, keepdims=True)
         tied = replace(alike, cooperates=alike.cooperates[:, :1], follow=alike.follow[:, :1], other=other)
-        return tied[other.all(axis=(1, 2))]
+        return tied[np.flatnonzero(other.all(axis=(1, 2)))]
 
     def ids(self, rows: Ints, offsets: Numbers) -> Numbers:
         """The ID of member number offsets[i] of row rows[i]. Within a row, IDs rise with the offset."""

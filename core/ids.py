@@ -14,8 +14,8 @@ def cells(ids: Numbers, k: int) -> tuple[Bools, Ints, Ints]:
         R[:, place], rule = rule % k, rule // k
     for place in range(k * k):
         P[:, place] = ids >> place & 1
-    P, if_d, if_c = P.reshape(-1, k, k), R[:, ::2].reshape(-1, k, k), R[:, 1::2].reshape(-1, k, k)
-    return P, np.where(P, if_c, if_d), np.where(P, if_d, if_c)
+    helps, if_d, if_c = P.reshape(-1, k, k), R[:, ::2].reshape(-1, k, k), R[:, 1::2].reshape(-1, k, k)
+    return helps, np.where(helps, if_c, if_d), np.where(helps, if_d, if_c)
 
 
 def relabelled(ids: Numbers, k: int) -> Numbers:

@@ -90,4 +90,4 @@ def end_point(T: Floats, start: Floats) -> tuple[Floats, bool]:
         if speed > 0.99 * earlier_speed:
             break
         earlier_speed = speed
-    return np.trapezoid(np.array(points), times, axis=0) / (times[-1] - times[0]), False
+    return np.asarray(np.trapezoid(np.array(points), times, axis=0)) / (times[-1] - times[0]), False

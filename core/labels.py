@@ -27,8 +27,8 @@ def paper_order(norm: Norm, h: Floats) -> tuple[int, ...]:
             and all(at_least(x, y) for x, y in pairwise(middle))
         )
 
-    def rank(order: tuple[int, ...]) -> tuple[list[tuple[int, int]], int]:
+    def rank(order: tuple[int, ...]) -> tuple[list[int], int]:
         named = norm.relabelled(order)
-        return list(zip(named.follow.flat, named.R[..., D].flat, strict=True))[::-1], named.id
+        return (norm.k * named.follow + named.R[..., D]).ravel().tolist()[::-1], named.id
 
     return max(filter(fits, permutations(range(norm.k))), key=rank)

@@ -39,7 +39,9 @@ def largest_images(families: Families, mirrored: Bools) -> Ints:
 def _mirrored_rows(families: Families, mirrored: Bools) -> Iterator[tuple[int, Box, list[Symmetry]]]:
     orders, some = all_orders(families.k), families[mirrored]
     sources = orders.cells if families.donors > 1 else orders.old
-    for row, table, other in zip(np.flatnonzero(mirrored), 8 * some.follow + some.lapse, some.other, strict=True):
+    for row, table, other in zip(
+        np.flatnonzero(mirrored).tolist(), 8 * some.follow + some.lapse, some.other, strict=True
+    ):
         images = np.take_along_axis(orders.codes, table.ravel()[sources], axis=1)
         unchanged = np.flatnonzero((images == table.ravel()).all(axis=1))
         yield row, tuple(other.ravel().tolist()), [(sources[p].tolist(), orders.new[p].tolist()) for p in unchanged]

@@ -52,7 +52,7 @@ def mutants(norm: Norm, model: Model, h: Floats, bc: float, margins: Floats) -> 
     rules = rules[rules != norm.action_rule]
     P = actions(rules, k)
     M = moves(assigned, h, P)
-    H = np.linalg.solve((np.eye(k) - M + 1).transpose(0, 2, 1), np.ones(k))  # H = H M, with sum 1
+    H = np.linalg.solve((np.eye(k) - M + 1).transpose(0, 2, 1), np.ones(k)).astype(float)  # H = H M, with sum 1
     received, given = H @ (h @ norm.P), (H * (P @ h)).sum(axis=1)
     # Subtracting payoffs would lose the digits; this sum of margins is the same difference.
     gains = -(1 - model.mu_e) * (H * (((P != norm.P) * margins) @ h)).sum(axis=1)

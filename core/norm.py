@@ -49,7 +49,7 @@ class Norm:
 
     @property
     def action_rule(self) -> int:
-        return self.id % 2 ** (self.k**2)
+        return self.id % (1 << self.k**2)
 
     @cached_property
     def R(self) -> Ints:

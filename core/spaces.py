@@ -31,7 +31,8 @@ class Batch:
     weights: Floats | None = None  # how many tables a sampled one stands for
 
     def __getitem__(self, rows: Ints) -> "Batch":
-        norms, weights = (None if array is None else array[rows] for array in (self.norms, self.weights))
+        norms = None if self.norms is None else self.norms[rows]
+        weights = None if self.weights is None else self.weights[rows]
         return Batch(self.tables.take(rows, axis=0), self.twins, self.labelled, norms, weights)
 
 
@@ -141,8 +142,8 @@ class Slice(Space):
         codes = [[8 * f + d for f, d in np.ndindex(k, k) if possible(x, y, f, d)] for x, y in cells]
         return [
             [
-                self._slot(*cell, [c for c in some if not inverted >> c & 1])
-                for cell, some in zip(cells, codes, strict=True)
+                self._slot(x, y, [c for c in some if not inverted >> c & 1])
+                for (x, y), some in zip(cells, codes, strict=True)
             ]
             for inverted in (self.orders.inverted.tolist() if self.ordered else [0])
         ]

@@ -104,7 +104,7 @@ class Execution:
                 else f"about {duration(1 + forecast / cores)} with {cores} worker{'s' * (cores > 1)}."
             )
         )
-        self._writer.start(run.number, *(shard or (None, None)), message)
+        self._writer.start(run.number, index if shard else None, shards if shard else None, message)
         self._options.watcher.say(message)
         try:
             self._compute(run, workers, missing, len(mine))

@@ -15,7 +15,7 @@ from normscope.core.task import Task
 
 MOST_TABLES = 10**12
 DEFAULT_MAX_BC = 100.0
-_SECONDS_PER_TABLE = {2: 1e-6, 3: 0.8e-6, 4: 1.5e-6, 5: 4e-6, 6: 8e-6}  # roughly, on one core, storage included
+_SECONDS_PER_TABLE = {2: 0.5e-6, 3: 0.7e-6, 4: 0.7e-6, 5: 2e-6, 6: 6e-6}  # roughly, on one core, storage included
 
 
 class Parameters(BaseModel):
@@ -31,9 +31,9 @@ class Parameters(BaseModel):
     reputations: int = 3
     second_order: bool = False
     where: str | None = None
-    rules: tuple[int, ...] | None = Field(None, min_length=1)
-    sample: int | None = Field(None, ge=1)
-    seed: int | None = Field(None, ge=0)
+    rules: tuple[int, ...] | None = Field(default=None, min_length=1)
+    sample: int | None = Field(default=None, ge=1)
+    seed: int | None = Field(default=None, ge=0)
     source: str | None = None  # the file that an imported run came from
 
     @classmethod
@@ -122,7 +122,8 @@ class Parameters(BaseModel):
     @property
     def core_seconds(self) -> float:
         """A rough forecast of the work."""
-        return self.space.size * _SECONDS_PER_TABLE[self.reputations] * (2 if self.method == "published" else 1)
+        share = 0.1 if self.second_order and not self.where else 1  # most of those are another listing of the same
+        return self.space.size * share * _SECONDS_PER_TABLE[self.reputations]
 
     def check_feasible(self) -> None:
         if (size := self.space.size) > MOST_TABLES:

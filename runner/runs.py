@@ -82,7 +82,10 @@ def status(db: PathLike = DEFAULT_DB, *, _patience: float = 20.0) -> list[Run]:
     """All runs of a database, oldest first."""
     path = Path(db)
     try:
-        return [_run(path, row) for row in read.runs(path, _patience)]
+        runs = [_run(path, row) for row in read.runs(path, _patience)]
+        if any(run.state == "interrupted" for run in runs):  # or it has finished since it was read
+            runs = [_run(path, row) for row in read.runs(path, _patience)]
+        return runs
     except NormscopeError:
         raise
     except (ValueError, TypeError, KeyError) as error:

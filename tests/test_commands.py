@@ -67,7 +67,7 @@ def test_bad_input_is_status_2_and_leaves_nothing(tmp_path, arguments, cause):
 def test_help_loads_nothing_heavy():
     probe = (
         "import sys; from normscope.cli.main import application; application()\n"
-        "print([m for m in ('numba', 'matplotlib', 'textual', 'mpmath', 'distributed', 'pydantic') if m in sys.modules])"
+        "print(list({'numba', 'matplotlib', 'textual', 'mpmath', 'distributed', 'pydantic'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "[]\n"
     assert "Examples:" in cli("--help").stdout

@@ -43,6 +43,7 @@ def kernel(function: Callable[Concatenate[Reputations, P], R]) -> Callable[Conca
             finally:
                 numba.config.CACHE_DIR = usual
 
+    @functools.wraps(function)
     def call(k: int, /, *args: P.args, **kwargs: P.kwargs) -> R:
         dispatcher, folder = compiled(k)
         arguments = (tuple(range(k)), *args)
@@ -50,7 +51,7 @@ def kernel(function: Callable[Concatenate[Reputations, P], R]) -> Callable[Conca
             _compile_once(dispatcher, arguments, folder)
         return cast(R, dispatcher(*arguments))
 
-    return call
+    return cast(Callable[Concatenate[int, P], R], call)
 
 
 def _compile_once(dispatcher: Any, arguments: tuple[object, ...], folder: Path) -> None:
@@ -58,7 +59,7 @@ def _compile_once(dispatcher: Any, arguments: tuple[object, ...], folder: Path) 
     from filelock import FileLock
 
     # If the lock or the cache cannot be written after all, the kernel is simply compiled in each process.
-    with contextlib.suppress(OSError, NotImplementedError), FileLock(folder / f"{dispatcher.__name__}.lock", 120):
+    with contextlib.suppress(OSError, NotImplementedError), FileLock(folder / f"{dispatcher.__name__}.lock", 30):
         dispatcher.compile(tuple(map(numba.typeof, arguments)))
 
 
@@ -70,7 +71,7 @@ def _cache_folder(k: int) -> Path | None:
     writers with different signatures or processors, as on a cluster with a shared home.
     """
     core = Path(__file__).parent.parent
-    sources = [*sorted(core.glob("kernels/*.py")), core / "digits.py", core / "labels.py"]
+    sources = [*sorted(core.glob("kernels/*.py")), core / "digits.py", core / "labels.py", core / "orders.py"]
     machine = numba.__version__ + llvmlite.binding.get_host_cpu_features().flatten()
     version = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + machine.encode()).hexdigest()[:16]
     try:

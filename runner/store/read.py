@@ -40,7 +40,7 @@ def blocks_done(path: Path, run: int, total: int) -> Bools:
 
 def checkpoint(path: Path, run: int, block: int) -> dict[str, Any]:
     with reading(path) as db:
-        return dict(db["blocks"].get((run, block)))
+        return dict(db.table("blocks").get((run, block)))
 
 
 def events(path: Path, run: int, most: int) -> list[tuple[float, str]]:

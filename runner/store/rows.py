@@ -27,7 +27,7 @@ def encode(families: Families) -> list[Any]:
     order = np.argsort(cells)  # the table's own order, in which inserting is fastest
     rows = families[order]
     classes = {code: class_name(code, k) for code in np.unique(rows.classes).tolist()}
-    by_column = [
+    by_column: list[list[Any]] = [
         list(map(bytes.decode, cells[order].tolist())),
         [size if size < 2**63 else float(size) for size in rows.sizes.tolist()],
         rows.low.tolist(),

@@ -1,0 +1,66 @@
+"""The examples in the README and the docs, each page in an empty folder.
+
+In a `console` block, the lines below a command must appear in its output; `…` stands for anything. `pycon` blocks are
+doctests. `sh` blocks are too slow, or need what a test cannot have.
+"""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, *languages):
+    return re.findall(rf"^```({'|'.join(languages)})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_console(block):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *shown = example.splitlines()
+        done = subprocess.run(["bash", "-c", command], capture_output=True, text=True, env=os.environ | {"PATH": path})
+        output = " ".join((done.stdout + done.stderr).split())
+        assert (done.returncode != 0) == any(line.startswith("Error:") for line in shown), (command, output)
+        for line in shown:
+            assert re.search(".*".join(map(re.escape, " ".join(line.split()).split("…"))), output), (command, line)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console", "pycon")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in blocks(page, "console", "pycon"):
+        if language == "console":
+            run_console(block)
+        else:
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert doctest.DocTestRunner().run(test, clear_globs=False).failed == 0
+            names = test.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_page_is_listed_and_every_option_is_documented():
+    from typer.main import get_command
+
+    from normscope.cli.main import application
+
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+    reference = (ROOT / "docs/commands.md").read_text()
+    for name, command in get_command(application()).commands.items():
+        flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
+        assert [word for word in (f"`{name}", *flags) if word not in reference] == []
