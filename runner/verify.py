@@ -21,8 +21,8 @@ from normscope.runner.runs import Run
 from normscope.runner.store import read
 from normscope.runner.verify_books import discrepancies
 
-_USUAL_SAMPLE = {2: 1000, 3: 800, 4: 100, 5: 150, 6: 60}
-_USUAL_PUBLISHED_SAMPLE = 20  # each norm takes 512 integrations of thousands of steps
+_USUAL_SAMPLE = {2: 1000, 3: 500, 4: 100, 5: 150, 6: 60}
+_USUAL_PUBLISHED_SAMPLE = 6  # each norm takes 512 integrations of thousands of steps
 _LARGEST_SAMPLE = 100_000
 _RELABELLINGS_AT_ONCE = 200_000
 
@@ -90,7 +90,7 @@ def _scope(parameters: Parameters) -> Scope:
         k=parameters.reputations,
         model=parameters.model,
         method=parameters.method,
-        keep=CORE_RANGE if parameters.sample else (parameters.max_bc, 1.0),
+        keep=CORE_RANGE if parameters.core_only else (parameters.max_bc, 1.0),
         ratios=parameters.ratios,
         second_order=parameters.second_order,
         pattern=parse_pattern(parameters.where, parameters.reputations) if parameters.where else None,

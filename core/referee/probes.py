@@ -24,7 +24,7 @@ def member(rows: Families, row: int, random: Random) -> Norm:
 
 
 def near_misses(norm: Norm, scope: Scope, random: Random) -> list[Norm]:
-    """Two norms that differ from this in one cell. The first keeps the resident table if it can: only mutants see it."""
+    """Two norms that differ from this in one cell. The first keeps the resident table, if there is a D cell."""
     P, follow, other = (part[: scope.donors] for part in (norm.P, norm.follow, norm.other))
     cells = np.argwhere(P >= 0)
     if scope.rules:  # the assignment rule has to stay

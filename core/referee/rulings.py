@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from normscope.core.arrays import Floats, Ints
-from normscope.core.model import Model
+from normscope.core.model import LARGEST_BC, Model
 from normscope.core.norm import Norm
 from normscope.core.referee.chances import ZERO, precisely, typed
 from normscope.core.referee.naming import class_of, labellings
@@ -92,18 +92,25 @@ def objections(norm: Norm, claim: Claim, truth: Ruling, scope: Scope) -> list[st
     return found
 
 
-def _same_interval(claim: Claim, truth: Ruling, ratios: tuple[float, ...]) -> bool:
-    if truth.ends is None:
-        return truth.wins == tuple(bc for bc in ratios if claim.low < bc < claim.high)
-    low, high = truth.ends
-    for stored, true in (claim.low, float(low)), (claim.high, float(high)):
+def contains(ends: tuple[Decimal, Decimal], bc: float) -> bool:
+    return _below(ends[0], typed(bc)) and _below(typed(bc), ends[1])
+
+
+def same_ends(low: float, high: float, ends: tuple[Decimal, Decimal]) -> bool:
+    """To 15 digits; and to the last bit where that decides a ratio that someone might type."""
+    for stored, true in zip((low, high), map(float, ends), strict=True):
         if not (stored >= 1 and math.isclose(1 / stored, 1 / true, rel_tol=1e-15, abs_tol=1e-20)):
             return False
-        # The last bit counts too, where an end is next to a ratio that someone might type.
         bc = float(f"{true:.9g}")
-        if 1 < bc < 1e7 and (claim.low < bc < claim.high) != (_below(low, typed(bc)) and _below(typed(bc), high)):
+        if 1 < bc <= LARGEST_BC and (low < bc < high) != contains(ends, bc):
             return False
     return True
+
+
+def _same_interval(claim: Claim, truth: Ruling, ratios: tuple[float, ...]) -> bool:
+    if truth.ends:
+        return same_ends(claim.low, claim.high, truth.ends)
+    return truth.wins == tuple(bc for bc in ratios if claim.low < bc < claim.high)
 
 
 def _same_numbers(stored: Floats, true: Floats, scope: Scope) -> bool:

@@ -25,7 +25,7 @@ class Shortlist:
     def consider(self, rows: Families) -> None:
         self.rows_seen += len(rows)
         for reason, scores in ({_ANY: np.zeros(len(rows))} | suspicion(rows, self._scope)).items():
-            most = self._size if reason == _ANY else _MOST_ODD if reason in _ODD else 1 + self._size // 10
+            most = self._size if reason == _ANY else _MOST_ODD if reason in _ODD else 2 + self._size // 10
             new = _highest(rows, scores + _SHUFFLE * self._random.random(len(rows)), most)
             old = self._best.get(reason, (rows[:0], scores[:0]))
             self._best[reason] = _highest(Families.joined([old[0], new[0]]), np.concatenate([old[1], new[1]]), most)
