@@ -22,11 +22,8 @@ def finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], align: str, fit: bool = True) -> None:
-    """`align` has an `l` or an `r` for each column. Whole numbers get thousands separators.
-
-    Cells wrap to `fit` a terminal.
-    """
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], align: str) -> None:
+    """`align` has an `l` or an `r` for each column. Whole numbers get thousands separators."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -36,9 +33,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], align: str
         table.add_column(title, justify="left" if side == "l" else "right", overflow="fold")
     for row in rows:
         table.add_row(*(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row))
-    console = Console(
-        markup=False, emoji=False, highlight=False, width=None if fit and sys.stdout.isatty() else 100_000
-    )
+    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 100_000)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))

@@ -9,10 +9,12 @@ from typer import Option
 from normscope.cli import options as o
 from normscope.cli.output import note, print_json, print_table
 from normscope.core.errors import InputError
-from normscope.core.model import CORE_RANGE
+from normscope.core.model import CORE_RANGE, Model
 
 if TYPE_CHECKING:
     from normscope.runner.runs import Run
+
+_COLUMNS = 4  # points side by side, to fit 80 characters
 
 
 def command(
@@ -90,16 +92,22 @@ def _compare(runs: list["Run"], plot: Path, common_file: Path | None, json: bool
         ]
         print_json({"points": listed, "common_core": None if common is None else len(common), "plot": str(plot)})
     else:
-        names = sorted({name for _, classes in points for name in classes})
-        rows = [
-            (run.number, *(f"{x:g}" for x in asdict(model).values()), sum(by.values()), *(by.get(n, 0) for n in names))
-            for run, (model, by) in zip(runs, points, strict=True)
-        ]
-        print_table(["run", "μe", "μa", "threshold", "core set", *names], rows, "r" * (5 + len(names)), fit=False)
+        for start in range(0, len(runs), _COLUMNS):
+            _print_points(runs[start : start + _COLUMNS], points[start : start + _COLUMNS])
         if common is not None:
-            print(f"\nIn the core set at every point: {len(common):,} norms.")
+            print(f"In the core set at every point: {len(common):,} norms.")
     if common_file and common is not None:
         common_file.write_text("".join(f"{id}\n" for id in common.tolist()))
         note(f"Wrote {common_file}.")
     write_sweep(points, plot)
     note(f"Wrote {plot}.")
+
+
+def _print_points(runs: list["Run"], points: list[tuple[Model, dict[str, int]]]) -> None:
+    rates = zip(*(map("{:g}".format, asdict(model).values()) for model, _ in points), strict=True)
+    rows: list[tuple[object, ...]] = [(name, *row) for name, row in zip(("μe", "μa", "threshold"), rates, strict=True)]
+    for name in sorted({name for _, classes in points for name in classes}):
+        rows.append((name, *(classes.get(name, 0) for _, classes in points)))
+    rows.append(("core set", *(sum(classes.values()) for _, classes in points)))
+    print_table(["run", *(str(run.number) for run in runs)], rows, "l" + "r" * len(runs))
+    print()

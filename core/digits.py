@@ -36,10 +36,15 @@ def solve(A: Numbers, b: Numbers) -> Numbers:
     return np.asarray(x)
 
 
+def as_meant(bc: float) -> Decimal:
+    """A ratio of up to nine decimals stands for those, and not for the float nearest to them."""
+    return decimal(bc) if abs(bc) < 1e6 and round(bc * 1e9) / 1e9 == bc else Decimal(bc)
+
+
 def rounded(number: Decimal, towards: float) -> float:
-    """The next float towards ±inf. An open interval with ends rounded outwards holds the same floats as before."""
+    """The next float towards ±inf. An open interval with ends rounded outwards holds the same ratios as before."""
     nearest = float(number)
-    excess = float(number - Decimal(nearest))
+    excess = float(number - as_meant(nearest))
     if abs(excess) <= TIE * abs(nearest) or (excess > 0) != (towards > 0):
         return nearest
     return math.nextafter(nearest, towards)

@@ -79,7 +79,7 @@ def stability(norm: Norm, model: Model, h: Numbers) -> Stability:
 
 def _at(linear: Numbers, bc: float) -> Floats:
     with digits.many_digits():
-        return np.asarray(linear[..., 0] * Decimal(bc) + linear[..., 1]).astype(float)
+        return np.asarray(linear[..., 0] * digits.as_meant(bc) + linear[..., 1]).astype(float)
 
 
 def _half_line(slope: Decimal, offset: Decimal) -> tuple[float, float]:

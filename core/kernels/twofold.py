@@ -48,6 +48,9 @@ def divide(a: complex, b: complex) -> complex:
 @inlined
 def rounded(a: complex, towards: float) -> float:
     """The next float towards ±inf, as in `digits.rounded`."""
-    if abs(a.imag) <= TIE * abs(a.real) or (a.imag > 0) != (towards > 0) or math.isinf(a.real):
+    excess, billionths = a.imag, np.rint(a.real * 1e9)
+    if abs(a.real) < 1e6 and billionths / 1e9 == a.real:
+        excess = add(multiply(a, 1e9 + 0j), complex(-billionths)).real / 1e9
+    if abs(excess) <= TIE * abs(a.real) or (excess > 0) != (towards > 0) or math.isinf(a.real):
         return a.real
     return float(np.nextafter(a.real, towards))

@@ -98,6 +98,14 @@ def test_rules_in_any_labels_are_the_matching_part_of_the_whole(full_run):
     assert all(every.locate(Norm(id)) for id in listed[:: len(listed) // 30].tolist())
 
 
+def test_a_tie_at_a_typed_ratio_is_not_stable():
+    rates = {"mu_e": 0, "mu_a": 0.1875, "min_cooperation": 0.5}  # Stern Judging needs b/c > 1/(1 − 2μa) = 1.6
+    families = found(reputations=2, **rates)
+    assert families.stable_from(1.6, 1.6).locate(parse_norm("L6")) is None
+    assert families.low[families.locate(parse_norm("L6"))[0]] == analyse("L6", **rates).interval.low == 1.6
+    assert not analyse("L6", bc=1.6, **rates).is_cess
+
+
 def test_two_reputations(searched):
     run = searched("two", reputations=2)
     assert set(norms(run)) == {parse_norm(f"L{n}") for n in range(1, 9)}
