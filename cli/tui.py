@@ -1,5 +1,6 @@
 """`normscope tui`, which is also what `normscope` alone runs."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from typer import Argument
 from normscope.cli import options as o
 from normscope.core.errors import InputError
 from normscope.core.notation import parse_norm
+from normscope.runner.stopping import on_stop_signals
 
 
 def command(
@@ -31,8 +33,19 @@ def command(
         raise InputError(
             "The application needs a terminal. In a script or a pipe, use the commands that `normscope --help` lists."
         )
+    gc.set_threshold(100_000)  # importing and drawing make many objects, and collecting often would slow both
+    import asyncio
+
     from normscope.tui.app import Normscope
 
     app = Normscope(db, run, first)
-    app.run()
+
+    def leave(number: int, _: object) -> None:
+        """An exception here would end the application in the middle of whatever it is doing."""
+        if not app.is_running:
+            sys.exit(128 + number)
+        asyncio.get_running_loop().call_soon_threadsafe(app.exit, None, 128 + number)
+
+    with on_stop_signals(leave):
+        app.run()
     sys.exit(app.return_code)

@@ -29,6 +29,7 @@ class Findings:
     payoff: float
     values: Floats
     is_saddle: bool
+    is_settled: bool
     scaling: Scaling | None = None
     other_states: list[Floats] | None = None  # stable, but not reached from the even start
 
@@ -36,10 +37,10 @@ class Findings:
     def first(cls, question: Question) -> "Findings":
         analysis = question.analysis()
         # This comes first since it may be slow, and Python 3.11 locks a cached property for all instances at once.
-        is_saddle = analysis.is_saddle
+        state = analysis.is_saddle, analysis.is_settled
         for part in ("cooperation", "interval", "margins", "mutants", "flows", "conjecture"):
             getattr(analysis, part)
-        return cls(question, analysis, analysis.verdict, analysis.resident_payoff, analysis.values, is_saddle)
+        return cls(question, analysis, analysis.verdict, analysis.resident_payoff, analysis.values, *state)
 
     @property
     def is_complete(self) -> bool:

@@ -1,6 +1,5 @@
 """A run's norms held in memory, so that a filter, a sort or a jump needs no database."""
 
-import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -37,6 +36,14 @@ class Listing:
 
     def __post_init__(self) -> None:
         self.families.members(0, 1)  # builds the index now, so that every page is quick
+
+    @property
+    def title(self) -> str:
+        """The selection in words. Nobody has checked that an imported norm is a CESS."""
+        words = str(self.selection)
+        if self.run.parameters.method == "imported":
+            return words.replace(words.partition(", ")[0], "as listed", 1)
+        return words
 
     @property
     def notes(self) -> list[str]:
@@ -77,7 +84,7 @@ class Listing:
             if found := self.families.locate(norm.relabelled(order)):
                 return found[1]
         raise InputError(
-            f"That norm is not among the {'rows held' if self.is_cut else 'selected norms'} ({self.selection})."
+            f"That norm is not among the {'rows held' if self.is_cut else 'selected norms'} ({self.title})."
         )
 
     def question(self, position: int) -> Question:
@@ -86,9 +93,9 @@ class Listing:
         parameters = self.run.parameters
         low, high = float(self.families.low[rows[0]]), float(self.families.high[rows[0]])
         middle = (low + min(high, low + 2)) / 2
-        ratios = parameters.ratios or (math.ceil(middle * 10) / 10, round(middle, 3), middle)
-        first = [2.0] if not parameters.ratios or 2.0 in ratios else []
-        bc = self.selection.bc or next((bc for bc in (*first, *ratios) if low < bc < high), 2.0)
+        rounded = (2.0, round(middle, 1), round(middle, 3), middle)
+        ratios = sorted(parameters.ratios, key=lambda bc: bc != 2) or rounded
+        bc = self.selection.bc or next((bc for bc in ratios if low < bc < high), 2.0)
         method = "published" if parameters.method == "published" else "exact"
         return Question(Norm(ids[0], self.families.k), bc, parameters.model, method)
 
@@ -103,22 +110,29 @@ class Shelf:
     def __init__(self, run: Run, most_rows: int = MOST_ROWS) -> None:
         self.run, self._most_rows = run, most_rows
         self.is_large = run.tally.get("rows", 0) > most_rows
-        self._held: Listing | None = None  # all of the run, or the latest selection from a large one
+        self._all: Listing | None = None
+        self._latest: Listing | None = None
         self._reading = threading.Lock()
 
     def listing(self, selection: Selection, abandoned: threading.Event | None = None) -> Listing:
         """Safe in threads. A large run's reading ends early, with an error, once `abandoned` is set."""
         check_range(self.run, selection)
-        if self.is_large:
-            if not ((held := self._held) and held.selection == selection):
-                held = self._held = self._read(selection, abandoned)
-            return held
+        if not ((found := self._latest) and found.selection == selection):
+            everything = self._everything()
+            found = self._latest = (
+                Listing(self.run, selection, selection.of(everything.families), False)
+                if everything
+                else self._read(selection, abandoned)
+            )
+        return found
+
+    def _everything(self) -> Listing | None:
         with self._reading:
-            held = self._held = self._held or self._read(_EVERYTHING, None)
-        if held.is_cut:  # it has grown since its rows were counted
-            self.is_large = True
-            return self.listing(selection, abandoned)
-        return Listing(self.run, selection, selection.of(held.families), False)
+            if not (self._all or self.is_large):
+                everything = self._read(_EVERYTHING, None)
+                self.is_large = everything.is_cut  # it may have grown since its rows were counted
+                self._all = None if self.is_large else everything
+            return self._all
 
     def _read(self, selection: Selection, abandoned: threading.Event | None) -> Listing:
         chunks, rows = [], 0

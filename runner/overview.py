@@ -31,7 +31,7 @@ def outline(shelf: Shelf) -> Outline:
     if summary.core is None or selection.any_bc:
         listing = shelf.listing(selection)
         classes, notes = in_class_order(listing.families.by_class()), listing.notes
-        title = "Norms found in the sample" if summary.estimate else "All norms by class"
+        title = "Core norms found in the sample" if summary.estimate else "All norms by class"
     notes += [warning for warning in summary.warnings if warning not in notes]
     total = sum(classes.values())
     return Outline(title, selection, total, class_tree(classes), summary.cess_by_bc, summary.estimate, notes)

@@ -13,7 +13,7 @@ Text: TypeAlias = str | Spans
 
 GOOD, BAD, WARNING, ACCENT, MUTED = "$text-success", "$text-error", "$text-warning", "$text-primary", "$foreground 60%"
 COLOURS = {"B": BAD, "N": WARNING, "M": ACCENT, "L": "$text-secondary", "K": "$text-accent", "G": GOOD}
-_NOTATION = COLOURS | {"C": "bold", "D": ""}
+_NOTATION = COLOURS | {"C": "bold"}
 
 
 def styled(text: str, style: str) -> Spans:
@@ -21,7 +21,10 @@ def styled(text: str, style: str) -> Spans:
 
 
 def joined(*parts: Text) -> Spans:
-    return tuple(span for part in parts for span in (styled(part, "") if isinstance(part, str) else part))
+    spans: list[tuple[str, str]] = []
+    for part in parts:
+        spans += ((part, ""),) if isinstance(part, str) else part
+    return tuple(spans)
 
 
 def content(*parts: Text) -> Content:
@@ -39,7 +42,7 @@ def length(text: Text) -> int:
 @functools.lru_cache(4096)
 def notation(text: str) -> Spans:
     """Prescriptions or patterns, with each reputation in its colour and C in bold."""
-    return tuple((character, _NOTATION.get(character, MUTED)) for character in text)
+    return tuple((character, _NOTATION.get(character, "")) for character in text)
 
 
 def mark(holds: bool, yes: str = "yes", no: str = "no") -> Spans:

@@ -12,7 +12,7 @@ DARK = Theme(
     success="#3fbf77",
     foreground="#dde2ea",
     background="#14171d",
-    surface="#1b1f27",
+    surface="#14171d",
     panel="#29303c",
     variables={"footer-key-foreground": "#8fbcf5"},
 )
@@ -26,7 +26,7 @@ LIGHT = Theme(
     success="#17a357",
     foreground="#1f2530",
     background="#fbfbfc",
-    surface="#f1f3f6",
+    surface="#fbfbfc",
     panel="#dfe4ec",
     dark=False,
     variables={"footer-key-foreground": "#1d56a6"},

@@ -16,6 +16,7 @@ from normscope.core.errors import NormscopeError
 P = ParamSpec("P")
 T = TypeVar("T")
 
+GRACE = 0.25  # seconds for which the last answer may stay up, unmarked, while the next is computed
 _SLOTS = threading.Semaphore(6)  # a held key must not pile up threads; what is stale by its turn never starts
 
 

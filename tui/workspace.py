@@ -32,6 +32,13 @@ class Workspace:
         return next((run for run in self.runs if run.number == self.chosen), self.runs[-1] if self.runs else None)
 
     @property
+    def is_starting(self) -> bool:
+        """Whether a runner has been started that has not yet taken up its run."""
+        idle = [run for run in self.runs if run.state == "interrupted"]
+        running = sum(run.state == "running" for run in self.runs)
+        return len(self.jobs) > running and bool(self.awaited or idle)
+
+    @property
     def why_no_run(self) -> str:
         if not self.is_read:
             return "Reading the database…"
@@ -44,7 +51,7 @@ class Workspace:
             self._shelf is None
             or held is None
             or (held.number, held.created, held.state) != (run.number, run.created, run.state)
-            or (held.blocks_done != run.blocks_done and (fresh or run.state != "running"))
+            or (held.blocks_done != run.blocks_done and (fresh or run.state != "running" or not held.blocks_done))
         ):
             self._shelf = Shelf(run)
         return self._shelf

@@ -9,13 +9,13 @@ from textual.containers import Horizontal
 from textual.widgets import Checkbox, Input, Static
 
 from normscope.core.errors import NormscopeError
-from normscope.core.portrait import cell_usage
+from normscope.core.portrait import CellUsage, cell_usage
 from normscope.runner.browse import Listing, Shelf, first_selection
 from normscope.tui.screens.export import Export
 from normscope.tui.screens.jump import Jump
 from normscope.tui.screens.view import View
 from normscope.tui.text import content, counted
-from normscope.tui.threads import abandoning, in_thread
+from normscope.tui.threads import GRACE, abandoning, in_thread
 from normscope.tui.widgets.controls import Field, Notice, Toggle
 from normscope.tui.widgets.filter_bar import FilterBar
 from normscope.tui.widgets.listings import family_rows, in_common, norm_rows, usage_rows
@@ -28,9 +28,9 @@ class Browse(View):
     NAME = "browse"
     AUTO_FOCUS = "#norms"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("b", "go('bc')", "b/c", tooltip="Filter by b/c"),
-        Binding("c", "go('class')", "Class", tooltip="Filter by class"),
-        Binding("slash", "go('pattern')", "Pattern", tooltip="Filter by pattern"),
+        Binding("b", "go('bc')", "b/c", priority=True, tooltip="Filter by b/c"),
+        Binding("c", "go('class')", "Class", priority=True, tooltip="Filter by class"),
+        Binding("slash", "go('pattern')", "Pattern", priority=True, tooltip="Filter by pattern"),
         Binding("o", "second_order", "2nd order", show=False, tooltip="Only second-order norms, or all"),
         Binding("x", "clear", "Clear", show=False, tooltip="Clear the filter"),
         Binding("s", "sort('norms')", "Sort", tooltip="Sort by the next column"),
@@ -45,6 +45,7 @@ class Browse(View):
     ]
     listing: Listing | None = None
     _shelf: Shelf | None = None
+    _order: tuple[str | None, bool] = None, False  # of `listing`
     _as_families = False
     _offers_reload: bool | None = None
     _patterns: tuple[str, ...] = ()
@@ -71,7 +72,7 @@ class Browse(View):
         elif asked or self._shelf is not earlier:
             if asked or not earlier or earlier.run.parameters != run.parameters:
                 self.query_one(FilterBar).show(asked or first_selection(run))
-                self.table.order = None, False
+                self.table.order = self._order = None, False
                 self._show_nothing(f"Reading run {run.number}…")
             self._select()
 
@@ -94,25 +95,33 @@ class Browse(View):
     async def _select(self) -> None:
         if (shelf := self._shelf) is None:
             return
-        self.table.border_subtitle = "selecting…"
+        waiting = self.set_timer(GRACE, lambda: setattr(self.table, "border_subtitle", "selecting…"))
         try:
             selection, order = self.query_one(FilterBar).selection(), self.table.order
             with abandoning() as abandoned:
                 listing = await in_thread(lambda: shelf.listing(selection, abandoned).sorted(*order))
-            usage = await in_thread(cell_usage, listing.families)
+            is_same = self.listing and (self.listing.run, self.listing.selection) == (listing.run, selection)
+            usage = None if is_same else await in_thread(cell_usage, listing.families)
         except NormscopeError as error:
             # The last good selection stays, under a title that says what it is.
             if self.listing is None:
                 self.table.show(Rows.none("Change the filter, or press r to try again."))
+            self.table.order = self._order
+            self.table.refresh()
             self.notice.say(error, self.listing.notes if self.listing else [])
             self._show_place()
             return
         finally:
+            waiting.stop()
             self.call_later(self._offer_reload)
-        self.listing = listing
+        self.listing, self._order = listing, order
         self._show_listing(0)
         self.notice.say(None, listing.notes)
-        rows, patterns = usage_rows(usage, listing.families.k)
+        if usage is not None:
+            self._show_usage(usage, listing.families.k)
+
+    def _show_usage(self, usage: list[CellUsage], k: int) -> None:
+        rows, patterns = usage_rows(usage, k)
         self._patterns = tuple(patterns)
         self.query_one("#usage", Table).show(rows)
         self.query_one("#shared", Static).update(content(in_common(usage)), layout=False)
@@ -127,7 +136,7 @@ class Browse(View):
             size = f"{'the first ' * listing.is_cut}{counted(families.total, 'norm')}"
             scope = " so far (partial)" if listing.run.is_partial else " found" * bool(listing.run.parameters.sample)
             rows = f" in {counted(len(families), 'row')}" * self._as_families
-            table.border_title = content(f"{size}{scope}{rows} · {listing.selection}")
+            table.border_title = content(f"{size}{scope}{rows} · {listing.title}")
             self._show_place()
 
     @on(Table.Moved, "#norms")

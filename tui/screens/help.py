@@ -18,7 +18,12 @@ _KEYS = {
         "x  r": "stop the run, resume it",
         "Enter": "open its overview",
     },
-    "overview": {"Tab": "go between classes and ratios", "h l Space": "fold a branch", "Enter": "browse those norms"},
+    "overview": {
+        "Tab": "go between classes and ratios",
+        "h l Space": "fold a branch",
+        "r": "read a run in progress again",
+        "Enter": "browse those norms",
+    },
     "browse": {
         "b  c  /": "filter by b/c (a number, core or any), class, pattern",
         "o": "only second-order norms",
@@ -72,6 +77,10 @@ _TERMS = {
     "C1 C2 C3": "h_N scales like μ, like √μ, not at all",
     "P1 P2": "punishment is always justified, or not",
     "R1 R2": "recovery from B is immediate, or not",
+    "four rules": "the paper's conjecture: cooperation is maintained, defectors are identified, punishment is "
+    "justified, an apology is forgiven",
+    "value": "what a reputation is worth over all later rounds, relative to the mean, in units of c",
+    "H": "a mutant's own fractions",
     "margin  !": "what a donor loses by the opposite action; ! marks a cell where it loses nothing",
 }
 

@@ -16,7 +16,7 @@ from normscope.core.notation import parse_norm
 from normscope.core.question import History, Question
 from normscope.tui.screens.view import View
 from normscope.tui.text import MUTED, content, lines, styled
-from normscope.tui.threads import in_thread
+from normscope.tui.threads import GRACE, in_thread
 from normscope.tui.widgets.controls import Notice
 from normscope.tui.widgets.findings import verdict
 from normscope.tui.widgets.prescriptions import Editor, Prescriptions
@@ -25,7 +25,6 @@ from normscope.tui.widgets.report import Report
 from normscope.tui.widgets.table import Table
 from normscope.tui.workspace import Workspace
 
-_GRACE = 0.15  # seconds for which the last answer may stay up while the next is computed
 _PAUSE = 0.1  # before each slower stage, which leaves the interface time to draw and the user to go on typing
 
 
@@ -33,10 +32,10 @@ class Inspect(View):
     NAME = "inspect"
     AUTO_FOCUS = "#editor"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("slash", "go('norm')", "Norm", tooltip="Type an ID, a name or prescriptions"),
-        Binding("b", "go('bc')", "b/c", tooltip="Change b/c"),
-        Binding("e", "go('mu_e')", "μe", show=False, tooltip="Change the rate of implementation errors"),
-        Binding("m", "go('mu_a')", "μa", show=False, tooltip="Change the rate of assignment errors"),
+        Binding("slash", "go('norm')", "Norm", priority=True, tooltip="Type an ID, a name or prescriptions"),
+        Binding("b", "go('bc')", "b/c", priority=True, tooltip="Change b/c"),
+        Binding("e", "go('mu_e')", "μe", show=False, priority=True, tooltip="Change the rate of implementation errors"),
+        Binding("m", "go('mu_a')", "μa", show=False, priority=True, tooltip="Change the rate of assignment errors"),
         Binding("plus,equals_sign", "step(True)", "Raise b/c", show=False),
         Binding("minus", "step(False)", "Lower b/c", show=False),
         Binding("u", "travel(-1)", "Undo", tooltip="Undo"),
@@ -88,7 +87,7 @@ class Inspect(View):
         question, pinned = self.question, self.question.about(self.pinned) if self.pinned else None
         self.query_one(QuestionBar).show(question)
         self.notice.say()
-        waiting = self.set_timer(_GRACE, lambda: self._show_no_answer("Computing…"))
+        waiting = self.set_timer(GRACE, lambda: self._show_no_answer("Computing…"))
         try:
             found, beside = await in_thread(Findings.first, question), self._pinned_found
             if not (beside and beside.question == pinned):
@@ -130,23 +129,29 @@ class Inspect(View):
         if max(edit.x, edit.y) < self.question.norm.k:
             self.ask(self.question.edited(edit.x, edit.y, edit.part))
 
-    @on(Input.Submitted)
-    def _submitted(self, event: Input.Submitted) -> None:
-        self._take(str(event.input.id), event.value)
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if self._take(str(event.input.id), event.value):
+            self.action_leave_field()
 
     def on_paste(self, event: events.Paste) -> None:
         self._take("norm", event.text)
 
-    def _take(self, field: str, text: str) -> None:
+    def on_input_blurred(self, event: Input.Blurred) -> None:
+        """A field never goes on showing a value that the numbers do not belong to."""
+        self._take(str(event.input.id), event.input.value)
+        self.query_one(QuestionBar).show(self.question)
+
+    def _take(self, field: str, text: str) -> bool:
         try:
-            self.ask(QuestionBar.changed(self.question, field, text))
+            if text != QuestionBar.texts(self.question)[field]:
+                self.ask(QuestionBar.changed(self.question, field, text))
         except InputError as error:
             self.notice.say(error)
-        else:
-            self.action_leave_field()
+            return False
+        return True
 
-    def on_input_blurred(self) -> None:
-        """A field never goes on showing a value that the numbers do not belong to."""
+    def action_leave_field(self) -> None:
+        super().action_leave_field()
         self.query_one(QuestionBar).show(self.question)
         self.notice.say()
 

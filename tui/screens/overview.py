@@ -9,59 +9,24 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.content import Content
 from textual.widgets import Static, Tree
-from textual.widgets.tree import TreeNode
 
 from normscope.core.arrays import Floats
 from normscope.core.errors import NormscopeError
-from normscope.core.portrait import Branch, histograms
+from normscope.core.portrait import histograms
 from normscope.core.selection import Selection
 from normscope.runner.browse import Shelf
 from normscope.runner.overview import Outline, outline, stable_curve
 from normscope.runner.runs import Run
 from normscope.tui.screens.view import View
-from normscope.tui.text import Text, bar, content, percent, styled
+from normscope.tui.text import Text, bar, content, styled
 from normscope.tui.threads import abandoning, in_thread
 from normscope.tui.widgets.charts import Chart, Curves, HistogramStack
+from normscope.tui.widgets.classes import Classes
 from normscope.tui.widgets.controls import Notice
 from normscope.tui.widgets.progress import estimate
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
 from normscope.tui.workspace import OpenNorms
-
-
-class Classes(Tree[Selection]):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("k", "cursor_up", "Up", show=False),
-        Binding("j", "cursor_down", "Down", show=False),
-        Binding("left,h", "fold(True)", "Fold", show=False),
-        Binding("right,l", "fold(False)", "Unfold", show=False),
-    ]
-
-    def show(self, found: Outline, bar_width: int) -> None:
-        total = max(found.total, 1)
-        names = max([13, *(len(branch.name) + 3 for branch in found.classes)])
-
-        def label(name: str, norms: int, indent: int) -> str:
-            shown = (
-                f"{name:{names - indent}}{norms:>{len(f'{total:,}') + 1},} {percent(norms / total, norms == total):>6}"
-            )
-            return f"{shown} {bar(norms / total, bar_width)[0][0]}" if bar_width else shown
-
-        def grow(parent: TreeNode[Selection], branches: tuple[Branch, ...], depth: int) -> None:
-            for branch in branches:
-                text = label(branch.name, branch.norms, 2 * depth + 2 * bool(branch.branches))
-                selection = Selection(any_bc=found.selection.any_bc, class_=branch.name)
-                node = parent.add(text, selection, expand=True, allow_expand=bool(branch.branches))
-                grow(node, branch.branches, depth + 1)
-
-        line = self.cursor_line
-        self.reset(label("all", found.total, 2), found.selection)
-        grow(self.root.expand(), found.classes, 1)
-        self.cursor_line = max(line, 0)
-
-    def action_fold(self, folded: bool) -> None:
-        if node := self.cursor_node:
-            (node.collapse if folded else node.expand)()
 
 
 class Overview(View):
@@ -70,6 +35,7 @@ class Overview(View):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "browse", "Browse these", priority=True),
         Binding("tab", "app.focus_next", "Classes or ratios"),
+        Binding("r", "reload", "Reload", tooltip="Read the run in progress again"),
     ]
     _shown: tuple[Shelf, bool] | None = None
     _ratios: tuple[float, ...] = ()
@@ -82,13 +48,21 @@ class Overview(View):
             tree = Classes("", id="classes", classes="panel")
             tree.auto_expand, tree.guide_depth = False, 2
             yield tree
-            yield Table("CESS against b/c", id="ratios")
             yield Chart("CESS at every b/c", id="curve")
+            yield Table("CESS against b/c", id="ratios")
             yield HistogramStack(id="fractions")
 
     def on_screen_resume(self) -> None:
+        self.action_reload()
+
+    def action_reload(self) -> None:
         if run := self.workspace.run:
             self.workspace.shelf(run, fresh=True)
+            self.follow()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        run = self.workspace.run
+        return action != "reload" or bool(run and (run.state == "running" or not self._shown))
 
     def follow(self) -> None:
         super().follow()
@@ -102,6 +76,7 @@ class Overview(View):
 
     def _clear(self, error: object, notes: list[str]) -> None:
         self.workers.cancel_node(self)
+        self.refresh_bindings()
         self.notice.say(error, notes)
         self.query_one("#overview").display = self.query_one("#estimate").display = False
 
@@ -119,23 +94,29 @@ class Overview(View):
                 )
         except NormscopeError as error:
             self._shown = None
+            self.refresh_bindings()
             self.notice.say(error)
 
     def _show_outline(self, run: Run, found: Outline) -> None:
         self.notice.say(None, found.notes)
-        partial = " so far (partial)" if run.is_partial else ""
+        partial = " (partial)" if run.is_partial else ""
         if found.estimate:
             said = " · ".join(f"{label.strip()}: {value}" for label, value in estimate(found.estimate))
             self.query_one("#estimate", Static).update(content(styled(said, "bold")))
         self.query_one("#estimate").display = bool(found.estimate)
         self.query_one("#overview").display = True
         self.query_one("#overview").set_class(not found.by_bc, "no-ratios")
+        self.query_one("#overview").set_class(has_long_names := run.parameters.reputations > 3, "long-names")
         tree, table = self.query_one(Classes), self.query_one(Table)
         tree.border_title = Content(f"{found.title}{partial}")
-        tree.show(found, 24 if self.is_wide else 0)
+        tree.show(found, (20 if has_long_names else 32) if self.is_wide else 0)
         self._ratios, most = tuple(found.by_bc), max(found.by_bc.values(), default=0)
         table.border_title = f"CESS against b/c{partial}"
-        bars: list[list[Text]] = [[f"{bc:g}", f"{n:,}", bar(n / max(most, 1), 18)] for bc, n in found.by_bc.items()]
+        self.query_one(Chart).border_title = f"CESS at every b/c{partial}"
+        bars: list[list[Text]] = [
+            [f"{bc:g}", f"{n:,}", bar(n / max(most, 1), 48 if self.is_wide else 8 if has_long_names else 18)]
+            for bc, n in found.by_bc.items()
+        ]
         table.show(Rows.of([""] * 3, bars, "rrl"))
         if not (table.has_focus and bars):
             tree.focus()
@@ -146,7 +127,7 @@ class Overview(View):
         if not self._shown:
             return
         shelf = self._shown[0]
-        stack.border_title, stack.border_subtitle = Content(f"h: {selection}"), "height: log of the norms"
+        stack.border_title, stack.border_subtitle = "Stationary fractions", "log scales"
         stack.show("Reading the run…")
         try:
             with abandoning() as abandoned:
@@ -155,7 +136,7 @@ class Overview(View):
         except NormscopeError as error:
             stack.show(str(error))
         else:
-            stack.border_title = Content(f"h: {selection}{' (first rows only)' * listing.is_cut}")
+            stack.border_title = Content(f"h: {listing.title}{' (first rows only)' * listing.is_cut}")
             stack.show(found if len(listing.families) else "There are no such norms.")
 
     @property
@@ -180,7 +161,8 @@ class Overview(View):
 
 def _curves(ratios: Floats, norms: Floats) -> Curves:
     x_ticks = {float(np.log10(bc)): f"{bc:g}" for bc in (1, 1.5, 2, 3, 5, 10, 20, 50, 100, 1e3, 1e4, 1e5, 1e6)}
-    step = 10.0 ** np.floor(np.log10(max(norms.max(), 1)))
-    y_ticks = {float(n): f"{n:,.0f}" for n in np.arange(0, max(norms.max(), 1) + step, step)}
+    most = max(norms.max(), 1)
+    step = next(step for power in range(99) for step in (10**power, 2 * 10**power, 5 * 10**power) if 5 * step >= most)
+    y_ticks = {float(n): f"{n:,}" for n in range(0, int(most) + step, step)}
     x = np.log10(ratios)
     return Curves(x, {"": norms}, {at: tick for at, tick in x_ticks.items() if at <= x[-1] + 1e-9}, y_ticks)

@@ -53,17 +53,13 @@ class Runs(View):
                 yield Page(Static(id="log"), id="log-panel", classes="panel")
 
     def on_mount(self) -> None:
-        examples: list[list[Text]] = [
-            [entry.name, ", ".join(entry.aliases[:1]), notation(entry.prescriptions)] for entry in _EXAMPLES
-        ]
-        self.query_one("#examples", Table).show(Rows.of([""] * 3, examples, "lll"))
+        self.query_one("#examples", Table).show(_example_rows())
         self.query_one("#log-panel").border_title = "Log"
 
     def follow(self) -> None:
         super().follow()
         workspace, run = self.workspace, self.workspace.run
-        is_starting = workspace.jobs and not any(run.state == "running" for run in workspace.runs)
-        notes = ["The runner is starting…"] if is_starting and (workspace.awaited or (run and run.is_partial)) else []
+        notes = ["The runner is starting…"] * workspace.is_starting
         self.notice.say(workspace.problem or workspace.failure, notes)
         self.query_one("#welcome").display = workspace.is_read and not run
         self.query_one("#watching").display = bool(run)
@@ -73,7 +69,8 @@ class Runs(View):
         if run:
             titles = ["run", "state", "blocks", "time", "parameters"]
             table.show(Rows.of(titles, [_line(each) for each in workspace.runs], "rlrrl"), workspace.runs.index(run))
-            table.styles.height = min(len(workspace.runs), 12 if self.is_wide else 5) + 4
+            is_too_wide = table.rows.width + 5 > self.app.size.width  # and needs a line for its scroll bar
+            table.styles.height = min(len(workspace.runs), 12 if self.is_wide else 5) + 3 + is_too_wide
             if run != self._detailed:
                 self._show_details(run)
         else:
@@ -104,7 +101,7 @@ class Runs(View):
         return {
             "search": not any(run.parameters == Parameters.checked() for run in runs) and not self.workspace.awaited,
             "stop": bool(run and run.state == "running"),
-            "resume": bool(run and run.state == "interrupted" and run.blocks_left),
+            "resume": bool(run and run.state == "interrupted" and run.blocks_left and not self.workspace.is_starting),
         }.get(action, True)
 
     def action_search(self) -> None:
@@ -171,3 +168,17 @@ def _greeting(db: str) -> list[Text]:
         key("n", "sets up another run: other error rates, 2 to 6 reputations, a sample"),
         key("?", "explains the keys and the notation"),
     ]
+
+
+def _example_rows() -> Rows:
+    cells = [x + y for x in "BNG" for y in "BNG"]
+    table: list[list[Text]] = []
+    for entry in _EXAMPLES:
+        given = {cell[:2]: cell[3:] for cell in parse_norm(entry.name).prescriptions}
+        table.append(
+            [
+                " ".join((entry.name, *(a for a in entry.aliases[:1] if not a.isupper() and a not in entry.name))),
+                *(notation(given.get(cell, "")) for cell in cells),
+            ]
+        )
+    return Rows.of(["", *cells], table, "l" * 10)

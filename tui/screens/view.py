@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from normscope.tui.text import GOOD, MUTED, WARNING, Spans, Text, content, styled
+from normscope.tui.text import BAD, GOOD, MUTED, WARNING, Spans, Text, content, styled
 from normscope.tui.widgets.controls import Notice, TabBar
 from normscope.tui.widgets.table import Table
 from normscope.tui.workspace import Workspace
@@ -46,6 +46,8 @@ class View(Screen[None]):
         """Called when the workspace has changed, and when the screen comes into view."""
         run = self.workspace.run
         where: list[Text] = [f"run {run.number} ", state(run.state)] if run else ["no run"]
+        if self.workspace.problem:
+            where = [styled("✗ cannot read the database", BAD)]
         if self.is_wide:
             where.insert(0, styled(f"{self.workspace.db.name} · {f'{run.parameters} · ' if run else ''}", MUTED))
         self.query_one("#where", Static).update(content(*where), layout=False)
@@ -63,7 +65,8 @@ class View(Screen[None]):
 
     def on_resize(self) -> None:
         """With room to spare, all panels show at once."""
-        self.set_class(self.app.size.width >= 170 and self.app.size.height >= 36, "wide")
+        self.set_class(self.app.size.width >= 180 and self.app.size.height >= 36, "wide")
+        self.query_one(Footer).compact = not self.is_wide
         self.follow()
 
     @on(TabBar.Picked, "#views")
@@ -71,7 +74,8 @@ class View(Screen[None]):
         self.app.switch_mode(event.name)
 
     def action_go(self, widget_id: str) -> None:
-        self.set_focus(self.query_one(f"#{widget_id}"))  # at once, so that the next key already goes there
+        """Bind this with priority, or the keys that follow quickly would still go to the old focus."""
+        self.set_focus(self.query_one(f"#{widget_id}"))
 
     def action_sort(self, table_id: str, reverse: bool = False) -> None:
         table = self.query_one(f"#{table_id}", Table)

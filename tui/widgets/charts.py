@@ -86,7 +86,7 @@ class HistogramStack(Widget):
         for name, columns in zip(letters(len(counts)), eighths, strict=True):
             for level in reversed(range(height)):
                 blocks = "".join(" ▁▂▃▄▅▆▇█"[n] for n in np.clip(columns - 8 * level, 0, 8))
-                label = "   " if level else joined("h", notation(name), " ")
+                label = "   " if level else joined("h_", notation(name))
                 rows.append(joined(label, styled(blocks, COLOURS[name] + " underline" * (level == 0))))
         axis = ""
         for power, tick in powers_of_ten(-decades, 0).items():

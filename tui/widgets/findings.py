@@ -1,10 +1,13 @@
 """An analysis as text and rows. Only parts that were computed beforehand may be read here (see `Findings`)."""
 
+import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from normscope.core.arrays import Ints
 from normscope.core.findings import Findings
 from normscope.core.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations
+from normscope.core.norm import Norm
 from normscope.core.question import named, spelled
 from normscope.core.verdict import range_in_words
 from normscope.tui.text import BAD, GOOD, MUTED, Text, difference, fraction, joined, mark, notation, styled
@@ -17,26 +20,18 @@ def verdict(found: Findings, prefix: str = "") -> Text:
     analysis = found.analysis
     symbol = styled("✓ ", f"bold {GOOD}") if analysis.is_cess else styled("✗ ", f"bold {BAD}")
     saddle = " It rests on a saddle, which only the exactly even start reaches." * found.is_saddle
-    return joined(symbol, styled(prefix, MUTED), found.verdict, saddle)
+    circling = " All numbers refer to their mean over time." * (not found.is_settled)
+    return joined(symbol, styled(prefix, MUTED), found.verdict, saddle, circling)
 
 
-def summary(found: Findings) -> list[Text]:
-    """The few facts that fit beside the prescriptions."""
+def summary(found: Findings) -> tuple[Text, list[Text], Text]:
+    """The few facts that fit beside the prescriptions: a title, some lines and a subtitle."""
     facts, analysis = _facts(found), found.analysis
     pairs = zip(analysis.norm.letters, analysis.fractions, strict=True)
-    obeyed = [mark(holds, rule, rule) for rule, holds in analysis.conjecture.items()]
-    return [
-        joined(
-            facts["class"],
-            styled("  p_c ", MUTED),
-            facts["cooperation"],
-            styled("  stable ", MUTED),
-            facts["stable at"],
-        ),
-        joined(styled("h", MUTED), *(joined(" ", notation(x), f" {fraction(h)} ") for x, h in pairs)),
-        joined(obeyed[0], "  ", obeyed[1]),
-        joined(obeyed[2], "   ", obeyed[3]),
-    ]
+    shares = (joined("  h_", notation(x), f"={fraction(h)}") for x, h in pairs)
+    obeyed = [mark(holds, *[rule.ljust(12)] * 2) for rule, holds in analysis.conjecture.items()]
+    body: list[Text] = [joined("p_c=", facts["cooperation"], *shares), joined(*obeyed[:2]), joined(*obeyed[2:])]
+    return joined("Class ", facts["class"]), body, joined("stable at ", facts["stable at"])
 
 
 def _facts(found: Findings) -> dict[str, Text]:
@@ -51,11 +46,12 @@ def _facts(found: Findings) -> dict[str, Text]:
         "stable at": range_in_words(analysis.interval),
         "best mutant": difference(best, best >= 0),
         "  deviates in": notation(" ".join(deviations(norm, analysis.mutants.action_rules[0]))),
-        **{rule: mark(holds, "holds", "fails") for rule, holds in analysis.conjecture.items()},
     }
     for x, name in enumerate(norm.letters):
         power = f" ~ μ^{round(scaling.exponents[x], 2) + 0.0:.2f}" if scaling else ""
         facts[f"h_{name}"] = joined(fraction(analysis.fractions[x]), styled(power, MUTED))
+    facts["conjectured rules"] = f"{sum(analysis.conjecture.values())} of {len(analysis.conjecture)} hold"
+    facts |= {f"  {rule}": mark(holds, "holds", "fails") for rule, holds in analysis.conjecture.items()}
     facts |= {f"value of {name}": f"{value:+.6g}" for name, value in zip(norm.letters, found.values, strict=True)}
     others = found.other_states
     return facts | {
@@ -70,20 +66,31 @@ def _facts(found: Findings) -> dict[str, Text]:
         else f"{scaling.labelled.id} (L)",
         "canonical ID": str(scaling.canonical_id) if scaling else _PENDING,
         "name": ", ".join((entry.name, *entry.aliases)) if entry else "",
-        "source": entry.citation if entry else "",
     }
 
 
 def detail_rows(found: Findings, pinned: Findings | None) -> Rows:
     """With a pinned norm, the two side by side."""
     sides = [_facts(each) for each in (found, pinned) if each]
-    if pinned:
-        for facts in sides:  # too long for half the room
-            facts["source"] = ""
     labels = [label for label in max(sides, key=len) if any(facts.get(label) for facts in sides)]
-    table = [[styled(label, MUTED), *(facts.get(label, "") for facts in sides)] for label in labels]
+    table: list[list[Text]] = []
+    for label in labels:
+        values = [_folded(facts.get(label, ""), 26 if pinned else 36) for facts in sides]
+        table += [list(line) for line in zip_longest([styled(label, MUTED)], *values, fillvalue="")]
     titles = ["", "this norm", f"pinned: {spelled(pinned.analysis.norm)}"[:24]] if pinned else ["", ""]
     return Rows.of(titles, table, "l" * len(titles))
+
+
+def _folded(value: Text, width: int) -> Sequence[Text]:
+    """An ID can have 67 digits."""
+    return textwrap.wrap(value, width) if isinstance(value, str) else [value]
+
+
+def cell_in_words(norm: Norm, x: int, y: int) -> Text:
+    donor, recipient, follow, other = (notation(norm.letters[z]) for z in (x, y, norm.follow[x, y], norm.other[x, y]))
+    does, opposite = ("cooperates", "defecting") if norm.P[x, y] else ("defects", "cooperating")
+    meeting = joined("Donor ", donor, " meets ", recipient, f", {does} and becomes ", follow)
+    return joined(meeting, f". By {opposite} instead, it would become ", other, ".")
 
 
 def mutant_title(found: Findings) -> str:
@@ -111,6 +118,6 @@ def mutant_rows(found: Findings, order: Ints) -> Rows:
         Column("difference", 11, key="gain", gap=1),
         Column("payoff", 12, True),
         *(Column(f"H_{x}", 8, key=x, gap=1 + (x == "G")) for x in norm.letters),
-        Column("deviates in", max(12, 3 * norm.k**2), key="deviations"),
+        Column("deviates in", max(12, 3 * norm.k**2 - 1), key="deviations"),
     ]
     return Rows(columns, len(mutants), lambda start, stop: [line(index) for index in order[start:stop]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from normscope.core.arrays import Floats
 from normscope.core.flows import Flow
-from normscope.tui.text import COLOURS, MUTED, Spans, Text, fraction, joined, notation, styled
+from normscope.tui.text import COLOURS, Spans, Text, fraction, joined, notation
 from normscope.tui.widgets.charts import Curves, powers_of_ten
 from normscope.tui.widgets.rows import Rows
 
@@ -19,12 +19,11 @@ LEGEND = "━ common  ─ rare  ╌ by error  ↺ stays"
 
 
 def graph_rows(flows: Sequence[Flow], names: str) -> Rows:
-    step = 24 // (len(names) - 1)
+    step = 20 // (len(names) - 1)
     table: list[list[Text]] = [
-        [_arrow(flow, names, step), notation(flow.label), fraction(flow.weight), styled("error" * flow.is_error, MUTED)]
-        for flow in flows
+        [_arrow(flow, names, step), notation(flow.label), fraction(flow.weight)] for flow in flows
     ]
-    return Rows.of([(" " * (step - 1)).join(names), "", "meetings", ""], table, "llll")
+    return Rows.of([(" " * (step - 1)).join(names), "", "meetings"], table, "lll")
 
 
 def _arrow(flow: Flow, names: str, step: int) -> Spans:

@@ -74,6 +74,12 @@ class Editor(Prescriptions, can_focus=True):
         y: int
         part: Literal["action", "follow", "other"]
 
+    @dataclass
+    class Moved(Message):
+        norm: Norm
+        x: int
+        y: int
+
     def show(self, norm: Norm, margins: Floats | None = None, beside: Norm | None = None) -> None:
         super().show(norm, margins, beside)
         self.action_move(0, 0)
@@ -83,6 +89,7 @@ class Editor(Prescriptions, can_focus=True):
             x, y = self.cursor = (self.cursor[0] + down) % self.norm.k, (self.cursor[1] + right) % self.norm.k
             margin = "" if self.margins is None else f" margin {self.margins[x, y] + 0.0:+.2e}"
             self.border_subtitle = lines([styled(self.norm.letters[x] + self.norm.letters[y] + margin, MUTED)])
+            self.post_message(self.Moved(self.norm, x, y))
             self.refresh()
 
     def action_edit(self, part: Literal["action", "follow", "other"]) -> None:

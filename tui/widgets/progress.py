@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 from textual.content import Content
+from textual.geometry import Size
 from textual.widget import Widget
 
 from normscope.core.arrays import Bools
@@ -27,13 +28,16 @@ class BlockMap(Widget):
 
     def show(self, done: Bools | None, caption: str) -> None:
         self._done, self._caption = done, caption
-        self.refresh()
+        self.refresh(layout=True)
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        blocks = 1 if self._done is None else len(self._done)
+        return 1 + min(-(-blocks // max(width, 1)), max(1, viewport.height // 7))
 
     def render(self) -> Content:
         width, height = self.size.width, self.size.height - 1
         if self._done is None or not len(self._done) or min(width, height) < 1:
             return Content(self._caption)
-        height = min(height, -(-len(self._done) // width))
         starts = np.arange(width * height) * len(self._done) // (width * height)
         some, every = (test.reduceat(self._done, starts) for test in (np.logical_or, np.logical_and))
         places = np.array(list(_SHADES))[some.astype(int) + every].reshape(height, width)

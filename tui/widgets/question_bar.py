@@ -23,10 +23,16 @@ class QuestionBar(Horizontal):
         yield Label(id="method")
 
     def show(self, question: Question) -> None:
-        numbers = (f"{x:.15g}" for x in (question.bc, question.model.mu_e, question.model.mu_a))
-        for field, text in zip(self.query(Field), (spelled(question.norm), *numbers), strict=True):
-            field.set(text)
+        """A field that is being typed in is left alone."""
+        for field in self.query(Field):
+            if field is not self.screen.focused:
+                field.set(self.texts(question)[str(field.id)])
         self.query_one("#method", Label).update(question.method, layout=False)
+
+    @staticmethod
+    def texts(question: Question) -> dict[str, str]:
+        values = question.bc, question.model.mu_e, question.model.mu_a
+        return {"norm": spelled(question.norm)} | {name: f"{x:.15g}" for name, x in zip(_NUMBERS, values, strict=True)}
 
     @staticmethod
     def changed(question: Question, field: str, text: str) -> Question:

@@ -7,8 +7,8 @@ from textual.widgets import Static
 
 from normscope.core.arrays import Ints
 from normscope.core.findings import Findings
-from normscope.core.question import mutant_order
-from normscope.tui.text import lines
+from normscope.core.question import mutant_order, named
+from normscope.tui.text import Text, content, lines
 from normscope.tui.widgets import findings, graph
 from normscope.tui.widgets.charts import Chart
 from normscope.tui.widgets.controls import TabBar
@@ -29,12 +29,13 @@ class Report(Container):
         with HorizontalScroll(id="norm-row", can_focus=False):
             yield Editor("Norm", id="editor")
             yield Prescriptions("Pinned", id="pinned")
+            yield Static(id="in-words")
             yield Static(id="summary", classes="panel")
         yield TabBar({name: name.title() for name in PANES}, PANES[0], id="panes")
         yield Table(id="mutants", order=("gain", True)).add_class("pane", "current")
         yield Table("Transitions", id="graph").add_class("pane")
         yield Table("Details", id="details").add_class("pane")
-        yield Chart("Approach from the even start: h against time", id="approach").add_class("pane")
+        yield Chart("Approach: h against time", id="approach").add_class("pane")
 
     def on_mount(self) -> None:
         self.query_one("#graph").border_subtitle = graph.LEGEND
@@ -46,9 +47,10 @@ class Report(Container):
         self._found = self._order = None
         for table in self.query(Table):
             table.show(Rows.none(why))
-        self.table("mutants").border_title, self.table("mutants").border_subtitle = "Mutants", ""
+        self.table("mutants").border_title = "Mutants"
+        self.table("mutants").border_subtitle = self.table("details").border_subtitle = ""
         self.query_one(Chart).show(why)
-        self.query_one("#summary", Static).update("", layout=False)
+        self._show_summary("", [], "")
 
     def show(self, found: Findings, pinned: Findings | None) -> None:
         earlier, self._found = self._found, found
@@ -58,8 +60,15 @@ class Report(Container):
             self.table("graph").show(graph.graph_rows(found.analysis.flows, names))
         if earlier is None or earlier.scaling is not found.scaling:
             self.query_one(Chart).show(graph.approach(*found.scaling.trajectory, names) if found.scaling else "…")
+        entry = named(found.question.norm)
+        self.table("details").border_subtitle = entry.citation if entry and not pinned else ""
         self.table("details").show(findings.detail_rows(found, pinned))
-        self.query_one("#summary", Static).update(lines(findings.summary(found)), layout=False)
+        self._show_summary(*findings.summary(found))
+
+    def _show_summary(self, title: Text, body: list[Text], subtitle: Text) -> None:
+        panel = self.query_one("#summary", Static)
+        panel.border_title, panel.border_subtitle = content(title), content(subtitle)
+        panel.update(lines(body), layout=False)
 
     @on(Table.Sorted)
     def _show_mutants(self) -> None:
@@ -73,6 +82,11 @@ class Report(Container):
                 f"resident's payoff {found.payoff:.9f}",
             )
             table.show(findings.mutant_rows(found, self._order), 0)
+
+    @on(Editor.Moved)
+    def _explain(self, event: Editor.Moved) -> None:
+        said = findings.cell_in_words(event.norm, event.x, event.y)
+        self.query_one("#in-words", Static).update(content(said), layout=False)
 
     def action_rule_at(self, line: int) -> int | None:
         if self._found is None or self._order is None:

@@ -1,10 +1,17 @@
-"""What a `Table` shows: columns, and a way to read any stretch of lines."""
+"""What a `Table` shows: columns, a way to read any stretch of lines, and how a line is painted."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from normscope.tui.text import Text, length
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style as RichStyle
+from textual.strip import Strip
+from textual.style import Style
+from textual.widget import Widget
+
+from normscope.tui.text import Spans, Text, joined, length
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,14 @@ class Rows:
         ]
         return cls(columns, len(lines), lambda start, stop: lines[start:stop], instead)
 
+    def aligned(self, pointer: str, cells: Sequence[Text]) -> Spans:
+        """One line, with each cell in its column."""
+        parts: list[Text] = [pointer]
+        for column, cell in zip(self.columns, cells, strict=True):
+            padding = " " * (column.width - length(cell))
+            parts += [padding, cell, " " * column.gap] if column.right else [cell, padding + " " * column.gap]
+        return joined(*parts)
+
     @property
     def places(self) -> list[tuple[Column, int]]:
         """Each column with where it starts."""
@@ -45,3 +60,31 @@ class Rows:
     @property
     def width(self) -> int:
         return max((x + column.width - 1 for column, x in self.places), default=0)
+
+
+class Painter:
+    """Turns spans into strips, in a widget's present colours."""
+
+    def __init__(self, widget: Widget) -> None:
+        self._widget = widget
+        self._styles: dict[tuple[str, str], RichStyle] = {}
+
+    def line(self, spans: Spans, part: str, x: int, width: int) -> Strip:
+        """The stretch from `x` on. `part` is a component class, or empty."""
+        texts, styles = [""], [""]
+        for text, style in spans:  # drawing costs by the segment, so neighbours of one style are joined
+            if style == styles[-1]:
+                texts[-1] += text
+            else:
+                texts.append(text)
+                styles.append(style)
+        texts.append(" " * (x + width - (used := cell_len("".join(texts)))))
+        segments = [Segment(text, self._style(part, style)) for text, style in zip(texts, [*styles, ""], strict=True)]
+        strip = Strip(segments, max(used, x + width))
+        return strip.crop(x, x + width) if x or used > width else strip
+
+    def _style(self, part: str, style: str) -> RichStyle:
+        if (known := self._styles.get((part, style))) is None:
+            base = self._widget.get_visual_style(part) if part else self._widget.visual_style
+            known = self._styles[part, style] = (base + Style.parse(style) if style else base).rich_style
+        return known

@@ -5,18 +5,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar
 
-from rich.segment import Segment
-from rich.style import Style as RichStyle
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
-from textual.style import Style
 
-from normscope.tui.text import MUTED, Spans, Text, joined, length, styled
-from normscope.tui.widgets.rows import Rows
+from normscope.tui.text import MUTED, Text, styled
+from normscope.tui.widgets.rows import Painter, Rows
 
 _PAGE = 64
 _LONGEST = 10**12  # Textual scrolls by floats; in a longer table one step of the scroll bar is several lines
@@ -49,7 +46,7 @@ class Table(ScrollView, can_focus=True):
         """The user moved the cursor."""
 
     class Chosen(Event):
-        """Enter, or a click on the line that has the cursor."""
+        """Enter, or a double click."""
 
     class Sorted(Event):
         """`order` has changed; the owner is to show the rows in it."""
@@ -60,10 +57,12 @@ class Table(ScrollView, can_focus=True):
         self.rows, self.cursor, self.top = Rows.none(""), 0, 0
         self.order = self._first_order = order  # a column's key, and whether it descends
         self._page: Callable[[int], Sequence[Sequence[Text]]] = lambda _: []
-        self._styles: dict[tuple[str, str], RichStyle] = {}
+        self._painter = Painter(self)
+        self._strips: dict[object, Strip] = {}
 
     def show(self, rows: Rows, cursor: int | None = None) -> None:
         self.rows, self._page = rows, lru_cache(8)(lambda page: rows.read(page * _PAGE, (page + 1) * _PAGE))
+        self._strips = {}
         self.virtual_size = Size(rows.width + 2, self._header + rows.count // self._scale + 999 * (self._scale > 1))
         self.go_to(self.cursor if cursor is None else cursor)
 
@@ -137,39 +136,32 @@ class Table(ScrollView, can_focus=True):
             for column, x in self.rows.places:
                 if column.key and 0 <= offset.x + self.scroll_offset.x - 1 - x < column.width:
                     self.sort_by(column.key, self.order == (column.key, False))
-        elif index == self.cursor:
-            self.action_choose()
         elif index < self.rows.count:
             self.action_move(index - self.cursor)
+            if event.chain == 2:
+                self.action_choose()
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
-        self._styles = {}
+        self._painter = Painter(self)
+        self._strips = {}
 
     def render_line(self, y: int) -> Strip:
-        index, x = self.top + y - self._header, self.scroll_offset.x
-        if y < self._header:
+        index = self.top + y - self._header if y >= self._header else -1
+        here = index == self.cursor and (self.has_focus or self.has_class("marked"))
+        key = index, here, self.scroll_offset.x, self.size.width, self.order
+        if key not in self._strips:
+            if len(self._strips) > 8 * _PAGE:
+                self._strips = {}
+            self._strips[key] = self._strip(*key[:-1])
+        return self._strips[key]
+
+    def _strip(self, index: int, here: bool, x: int, width: int) -> Strip:
+        if index < 0:
             arrow = {self.order[0]: "▼" if self.order[1] else "▲"}
             titles = [(arrow.get(column.key, "") if column.key else "") + column.title for column in self.rows.columns]
-            part, spans = "table--header", self._aligned(" ", titles)
-        elif index < self.rows.count:
-            here = index == self.cursor and (self.has_focus or self.has_class("marked"))
-            row = self._page(index // _PAGE)[index % _PAGE]
-            part, spans = "table--cursor" * here, self._aligned("▸" if here else " ", row)
-        else:
-            part, spans = "", styled(f" {self.rows.instead}" if index == 0 else "", MUTED)
-        strip = Strip([Segment(text, self._style(part, style)) for text, style in spans])
-        return strip.crop_extend(x, x + self.size.width, self._style(part, "")).simplify()
-
-    def _aligned(self, pointer: str, cells: Sequence[Text]) -> Spans:
-        parts: list[Text] = [pointer]
-        for column, cell in zip(self.rows.columns, cells, strict=True):
-            padding = " " * (column.width - length(cell))
-            parts += [padding, cell, " " * column.gap] if column.right else [cell, padding + " " * column.gap]
-        return joined(*parts)
-
-    def _style(self, part: str, style: str) -> RichStyle:
-        if (part, style) not in self._styles:
-            base = self.get_visual_style(part) if part else self.visual_style
-            self._styles[part, style] = (base + Style.parse(style) if style else base).rich_style
-        return self._styles[part, style]
+            return self._painter.line(self.rows.aligned(" ", titles), "table--header", x, width)
+        if index >= self.rows.count:
+            return self._painter.line(styled(f" {self.rows.instead}" * (index == 0), MUTED), "", 0, width)
+        cells = self._page(index // _PAGE)[index % _PAGE]
+        return self._painter.line(self.rows.aligned("▸" if here else " ", cells), "table--cursor" * here, x, width)

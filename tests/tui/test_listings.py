@@ -1,0 +1,90 @@
+"""What the browser and the overview are given, against counting norm by norm."""
+
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from normscope.core import InputError, Norm, NormscopeError
+from normscope.core.pattern import parse_pattern
+from normscope.core.portrait import cell_usage, class_tree, histograms, stable_counts
+from normscope.core.selection import Selection
+from normscope.runner import count, norms
+from normscope.runner.browse import Shelf
+from normscope.runner.saving import save
+from normscope.tui.text import percent
+
+FEW = Selection(class_="C3P2")
+
+
+@pytest.fixture(scope="module")
+def shelf(full_run):
+    return Shelf(full_run)
+
+
+def test_shares_and_the_common_pattern_are_those_of_the_norms(shelf):
+    members = list(norms(shelf.run, class_="C3P2"))
+    seen = Counter(cell for norm in members for cell in norm.prescriptions)
+    usage = cell_usage(shelf.listing(FEW).families)
+    shares = {
+        f"{cell.cell}:{choice.text}:{other}": share
+        for cell in usage
+        for choice in cell.choices
+        for other, share in zip("BNG", choice.others, strict=True)
+        if share
+    }
+    assert shares == pytest.approx({cell: n / len(members) for cell, n in seen.items()})
+    common = parse_pattern(" ".join(f"{cell.cell}:{cell.shared}" for cell in usage if cell.shared))
+    assert str(common) and all(map(common.matches, members))
+
+
+def test_the_curve_the_tree_and_the_histograms_add_up(shelf):
+    families, tally = shelf.listing(Selection(any_bc=True)).families, shelf.run.tally
+    ratios = [1.1, 2.0, 3.0, 10.0]
+    assert stable_counts(families, np.array(ratios)).tolist() == [tally[f"bc {bc}"] for bc in ratios]
+    core = shelf.listing(Selection()).families
+    c3 = class_tree(core.by_class())[2]
+    assert (c3.name, c3.branches[1].name, c3.branches[1].norms) == ("C3", "C3P2", shelf.listing(FEW).families.total)
+    found = histograms(core, 4)
+    assert found.decades == 4 and found.counts.sum(axis=1).tolist() == [tally["core"]] * 3
+    assert found.counts[1, 3] == core.sizes[core.h[:, 1] >= 0.1].sum() > 0
+
+
+def test_a_sorted_listing_keeps_its_norms_and_finds_each_again(shelf):
+    listing = shelf.listing(FEW).sorted("N", descending=True)
+    assert (np.diff(listing.families.h[:, 1]) <= 0).all()
+    ids = listing.families.members(0, listing.families.total)[1].tolist()
+    assert sorted(ids) == sorted(norm.id for norm in norms(shelf.run, class_="C3P2"))
+    for position in range(0, len(ids), 97):
+        assert listing.find(str(Norm(ids[position]).relabelled([1, 2, 0]))) == position
+    assert listing.find("#1,000") == 999
+    for text in ("#0", "#x", "L3", "C1P1R1"):
+        with pytest.raises(InputError):
+            listing.find(text)
+
+
+def test_a_norm_opens_at_a_ratio_where_it_is_stable(shelf):
+    listing = shelf.listing(Selection(any_bc=True)).sorted("high")
+    for position in (0, listing.families.total // 3, listing.families.total - 1):
+        assert listing.question(position).analysis().is_cess
+
+
+def test_a_large_run_is_cut_says_so_and_is_exported_whole(full_run, tmp_path):
+    shelf, selection = Shelf(full_run, most_rows=100), Selection(class_="C3")
+    listing = shelf.listing(selection)
+    assert len(listing.families) == 100 and "Only the first 100 matching rows" in listing.notes[-1]
+    assert save(listing, tmp_path / "all.ids", 10**6, False, threading.Event()) == count(full_run, class_="C3").total
+    narrow = shelf.listing(Selection(class_="C3P2R2"))
+    assert (narrow.families.total, narrow.notes) == (132, [])
+
+
+def test_an_abandoned_export_leaves_no_file(shelf, tmp_path):
+    (abandoned := threading.Event()).set()
+    with pytest.raises(NormscopeError, match="abandoned"):
+        save(shelf.listing(FEW), tmp_path / "norms.csv", None, False, abandoned)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_share_is_never_rounded_to_all_or_none():
+    assert [percent(1e-9), percent(1 - 1e-9), percent(1.0, is_all=True)] == ["<0.1%", ">99.9%", "100%"]

@@ -1,0 +1,48 @@
+"""Each screen as it should look. After a deliberate change: `pytest tests/tui/test_snapshots.py --snapshot-update`."""
+
+import shutil
+import sqlite3
+import time
+from contextlib import closing
+
+import pytest
+from piloting import LARGE, SMALL, User
+
+from normscope.tui.app import Normscope
+
+
+@pytest.fixture
+def timeless_db(searched, tmp_path, monkeypatch):
+    """A run that says nothing of when, where or how fast it was made."""
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    db = shutil.copy(searched("tui-second-order", second_order=True).db, tmp_path / "normscope.db")
+    with closing(sqlite3.connect(db)) as connection, connection:
+        connection.execute("UPDATE runs SET seconds = 1")
+        connection.execute("DELETE FROM events")
+        connection.execute(
+            "INSERT INTO events VALUES (1, ?, 'Complete.')", [time.mktime((2022, 1, 10, 12, 0, 0, 0, 0, -1))]
+        )
+    return db
+
+
+@pytest.mark.parametrize(
+    ("keys", "size"),
+    [
+        pytest.param(None, SMALL, id="welcome"),
+        pytest.param("1", SMALL, id="runs"),
+        pytest.param("2", SMALL, id="overview"),
+        pytest.param("3", SMALL, id="browse"),
+        pytest.param("4", SMALL, id="inspect"),
+        pytest.param("4vvt", SMALL, id="graph-light"),
+        pytest.param("?", SMALL, id="help"),
+        pytest.param("3f", LARGE, id="families-large"),
+    ],
+)
+def test_screen(snap_compare, timeless_db, keys, size):
+    async def visit(pilot):
+        user = User(pilot)
+        await user.rest()
+        await user.press(*keys or "")
+
+    db = timeless_db if keys else timeless_db.with_name("new.db")
+    assert snap_compare(Normscope(db), terminal_size=size, run_before=visit)

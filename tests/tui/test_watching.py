@@ -1,0 +1,127 @@
+"""Starting, stopping and watching runs, and databases that cannot be used."""
+
+import os
+import shutil
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing, suppress
+
+import pytest
+from piloting import journey, opened
+
+from normscope.core import NormscopeError
+from normscope.runner import background, locks, open_run
+from normscope.runner.parameters import Parameters
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    """The runners that a test starts. None outlives it."""
+    started, begin = [], background.Job.__init__
+
+    def noted(job, arguments):
+        begin(job, arguments)
+        started.append(job)
+
+    monkeypatch.setattr(background.Job, "__init__", noted)
+    yield started
+    for job in started:
+        with suppress(ProcessLookupError):
+            job.process.kill()
+        job.process.wait()
+
+
+@pytest.fixture
+def small_db(searched, tmp_path):
+    return shutil.copy(searched("tui-two", reputations=2).db, tmp_path / "two.db")
+
+
+@journey
+async def test_a_run_from_the_form_stops_resumes_and_outlives_the_application(tmp_path, jobs):
+    db = tmp_path / "new.db"
+    async with opened(db) as user:
+        await user.enter("n", "4")
+        assert "cannot finish" in user.screen and not jobs
+        await user.press("ctrl+u", "3", *["down"] * 6)
+        await user.paste("10,000,000,000")
+        await user.press("down", "down", "1", "enter")
+        await user.sees("a second")
+        assert "▶ running" in user.screen and "(partial)" in user.screen
+        assert open_run(db).parameters == Parameters.checked(sample=10**10)
+        await user.press("x")
+        await user.sees("Stopped by SIGTERM")
+        await user.sees("r Resume")
+        await user.press("r")
+        await user.sees("▶ running")
+    assert os.getsid(jobs[-1].process.pid) == jobs[-1].process.pid and open_run(db).state == "running"
+
+    async with opened(db) as user:
+        await user.sees("▶ running")
+        jobs[-1].process.send_signal(signal.SIGKILL)
+        await user.sees("■ interrupted")
+        await user.press("2")
+        assert "Partial: run 1" in user.screen
+
+
+@journey
+async def test_a_runner_that_fails_at_once_says_why(tmp_path, jobs):
+    async with opened(tmp_path / "no folder" / "new.db") as user:
+        await user.press("s")
+        await user.sees("✗ There is no folder")
+        await user.sees("s Search")
+
+
+@journey
+async def test_a_locked_or_foreign_database_is_a_message_until_it_mends(small_db):
+    async with opened(small_db) as user:
+        with closing(sqlite3.connect(small_db, isolation_level=None)) as other:
+            other.execute("BEGIN EXCLUSIVE")
+            await user.sees("cannot read the database")
+            assert "locked" in user.screen
+        await user.sees("run 1 ✓ complete")
+    small_db.write_text("[/bold] no database" * 100)
+    async with opened(small_db) as user:
+        for key in "123":
+            await user.press(key)
+            assert user.app.workspace.problem[:20] in user.screen
+        assert "not a normscope database" in user.app.workspace.problem
+
+
+def test_the_runner_gets_exactly_the_parameters(monkeypatch):
+    from normscope.cli.main import application
+
+    given = []
+    monkeypatch.setattr(background, "Job", lambda arguments: application("search")(arguments, standalone_mode=False))
+    monkeypatch.setattr("normscope.runner.searches.run_search", lambda db, parameters, *_: given.append(parameters))
+    monkeypatch.setattr("normscope.cli.summary.print_summary", lambda *_: None)
+    wanted = [
+        Parameters.checked(),
+        Parameters.checked(mu_e=0, mu_a=1 / 300, min_cooperation=0.9, max_bc=7.5, where="GB:DG:* BG:[CD]N"),
+        Parameters.checked(method="published", max_bc=3, second_order=True),
+        Parameters.checked(reputations=4, sample=1000, seed=5, core_only=True),
+    ]
+    for parameters in wanted:
+        background.start("any.db", parameters)
+    assert given == wanted
+
+
+def test_only_the_process_that_holds_a_run_here_is_signalled(small_db):
+    def named(runner):
+        with closing(sqlite3.connect(small_db)) as db, db:
+            db.execute("UPDATE runs SET finished = NULL, runner = ?", [runner])
+        return open_run(small_db)
+
+    with subprocess.Popen([sys.executable, "-c", "import sys; sys.stdin.read()"], stdin=subprocess.PIPE) as bystander:
+        here = f"{socket.gethostname()}:{bystander.pid}"
+        with pytest.raises(NormscopeError, match="not running"):
+            background.stop(named(here))
+        with locks.holding(small_db, 1):
+            with pytest.raises(NormscopeError, match="Stop it there"):
+                background.stop(named(f"not-{here}"))
+            if sys.platform == "linux":
+                with pytest.raises(NormscopeError, match="changing hands"):
+                    background.stop(named(here))
+    assert bystander.returncode == 0
