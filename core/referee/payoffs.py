@@ -81,7 +81,7 @@ class Contest:
         k = self.norm.k
         rows = rules >> k * np.arange(k)[:, None] & 2**k - 1  # [X, mutant]
         H = _stationary(self._next.astype(kind)[np.arange(k)[:, None], rows].transpose(0, 2, 1).copy())
-        resident = np.array(self._resident, kind)
+        resident: Numbers = np.array(self._resident, kind)
         received = (H * self._receives.astype(kind)[:, None]).sum(axis=0)
         return received - resident, (H * self._gives.astype(kind)[rows]).sum(axis=0) - resident
 
@@ -104,4 +104,4 @@ def _relative_gain(received: Floats, given: Floats, bc: float) -> Floats:
 
 
 def _cleaned(differences: Numbers) -> Numbers:
-    return np.where(abs(differences) < ZERO, np.array(Decimal(0)), differences)
+    return np.where(abs(differences) < np.array(ZERO), np.array(Decimal(0)), differences)

@@ -64,7 +64,7 @@ def _held_in(directions: list[Numbers], T: Numbers) -> Numbers:
     """The same flow within the span of `directions`, but one that returns there from anywhere else."""
     if len(directions) == len(T):
         return T
-    onto = sum(np.outer(u, u) / Decimal(u @ u) for u in directions)
+    onto = sum(np.outer(u, u) / Decimal(int(u @ u)) for u in directions)
     return np.asarray(onto @ (onto @ T).swapaxes(0, 1) @ onto)
 
 
