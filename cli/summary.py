@@ -81,5 +81,5 @@ def _print_estimate(estimate: Estimate, norms: int, so_far: str) -> None:
             f"Estimate of the core set: {estimate.value:.4g} norms ({CONFIDENCE:.0%} interval {low:.4g} to {high:.4g})."
         )
     else:
-        print(f"Rough estimate of the core set: {estimate.value:.1g} norms.")
+        print(f"Rough estimate of the core set: {estimate.value:.1g} norms." if estimate.hits else "No estimate yet.")
         print(f"An interval needs {FEWEST_HITS} tables with core norms; draw a larger --sample.")

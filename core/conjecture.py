@@ -15,7 +15,7 @@ RULES = ("maintenance", "identification", "punishment", "apology")
 
 _MOST = 0.5
 _SOME = 0.1  # a share that rare reputations alone do not reach
-_DISGRACE = 0.5  # a reputation worth this many c less than any that cooperators usually get is one to recover from
+_CLEARLY = 0.5  # a difference of values that matters, in units of c
 
 
 def families_hold(families: Families, model: Model, bc: float | None) -> Bools:
@@ -53,15 +53,17 @@ def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: M
         return np.asarray((weights * quantity).sum(axis=(1, 2)) / np.maximum(weights.sum(axis=(1, 2)), 1e-300))
 
     maintenance = (helping * at(received, follow)).sum(axis=(1, 2)) > _MOST
-    identification = mean(helping, at(value, lapse) < at(value, follow) - _DISGRACE) > _MOST
+    identification = mean(helping, at(value, lapse) < at(value, follow) - _CLEARLY) > _MOST
 
     punished = mean(helping, at(help_ahead, follow) - at(help_ahead, lapse)) > _SOME
-    usual = np.stack([mean(helping, follow == z) for z in range(k)], axis=1) > _SOME  # outcomes of cooperating
-    disgraced = value < np.where(usual, value, value.max(axis=1, keepdims=True)).min(axis=1, keepdims=True) - _DISGRACE
-    justified = mean(refusing, at(disgraced.astype(float), follow) == 0) > _SOME
+    rewards = np.stack([mean(helping, follow == z) for z in range(k)], axis=1)  # the outcomes of cooperating
+    usual_worth = np.take_along_axis(value, rewards.argmax(axis=1)[:, None], axis=1)
+    disgraced = (rewards < _SOME) & (value < usual_worth - _CLEARLY)
+    above_the_refused = at(value, follow) > value[:, None, :] + _CLEARLY
+    justified = mean(refusing, (at(disgraced.astype(float), follow) == 0) | above_the_refused) > _SOME
 
     # Rounds that a defector who now follows the norm spends in each disgraced reputation, if no error comes to help.
-    patience = 1 / np.sqrt(model.mu_a)  # between the 1 of a real way back and the 1/μ of waiting for an error
+    patience = 0.5 / model.mu_a  # an assignment error would take twice as long
     start = np.stack([mean(helping, lapse == z) for z in range(k)], axis=1) * disgraced
     staying = moves * disgraced[:, None, :] * (1 - 1e-12)
     rounds = np.linalg.solve((np.eye(k) - staying).transpose(0, 2, 1), start[..., None])[..., 0]

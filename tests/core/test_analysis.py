@@ -52,6 +52,14 @@ def test_each_conjectured_rule_can_fail(norm, broken):
     assert {rule for rule, holds in analyse(norm, bc=3).conjecture.items() if not holds} == broken
 
 
+def test_a_core_norm_with_four_reputations_that_never_forgives():
+    analysis = analyse(Norm(921974458205894524179145, 4))
+    assert analysis.is_cooperative
+    assert 1.1 in analysis.interval
+    assert 10 in analysis.interval
+    assert [rule for rule, holds in analysis.conjecture.items() if not holds] == ["apology"]
+
+
 def test_margins_agree_with_the_mutants_payoffs():
     draw = random.Random(1)
     for k in (2, 3, 3, 3, 3, 3, 4):
