@@ -44,8 +44,8 @@ class Histograms:
     counts: Floats  # [X, bin]
 
 
-def histograms(families: Families, bins: int, decades: int | None = None) -> Histograms:
-    decades = decades or max(4, math.ceil(-math.log10(max(families.h.min(initial=1.0), 1e-12))))
+def histograms(families: Families, bins: int) -> Histograms:
+    decades = max(4, math.ceil(-math.log10(max(families.h.min(initial=1.0), 1e-12))))
     place = np.clip((1 + np.log10(np.maximum(families.h, 1e-300)) / decades) * bins, 0, bins - 1).astype(int)
     sizes = families.sizes.astype(float)
     return Histograms(decades, np.array([np.bincount(column, sizes, bins) for column in place.T]))

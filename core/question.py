@@ -1,5 +1,6 @@
 """A norm with the parameters at which to look at it, and the small changes that a user makes to either."""
 
+import functools
 import re
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -102,11 +103,13 @@ def spelled(norm: Norm) -> str:
     return str(norm.id) if norm.k == 3 else f"k={norm.k} {norm.id}"
 
 
-_NAMED = {parse_norm(entry.name): entry for entry in catalogue.CATALOGUE}
-
-
 def named(norm: Norm) -> catalogue.NamedNorm | None:
-    return _NAMED.get(norm)
+    return _catalogued().get(norm)
+
+
+@functools.cache
+def _catalogued() -> dict[Norm, catalogue.NamedNorm]:
+    return {parse_norm(entry.name): entry for entry in catalogue.CATALOGUE}
 
 
 def mutant_order(norm: Norm, mutants: Mutants, key: str, descending: bool) -> Ints:

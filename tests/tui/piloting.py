@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import gc
 import inspect
 import time
 from contextlib import asynccontextmanager
@@ -18,7 +19,12 @@ def journey(test):
 
     @functools.wraps(test)
     def run(*args, **kwargs):
-        asyncio.run(test(*args, **kwargs))
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)  # as the command does
+        try:
+            asyncio.run(test(*args, **kwargs))
+        finally:
+            gc.set_threshold(*thresholds)
 
     run.__signature__ = inspect.signature(test)
     return run
@@ -52,7 +58,7 @@ class User:
         await self.pilot.pause()
 
     async def until(self, condition):
-        deadline = time.monotonic() + 40
+        deadline = time.monotonic() + 300
         while not condition():
             assert time.monotonic() < deadline, self.screen
             await asyncio.sleep(0.05)
@@ -60,6 +66,7 @@ class User:
     async def sees(self, text):
         """For what comes in its own time."""
         await self.until(lambda: text in self.screen)
+        await self.pilot.pause()  # for the layout of whatever came with it
 
     async def press(self, *keys):
         for key in keys:

@@ -80,7 +80,8 @@ async def test_a_locked_or_foreign_database_is_a_message_until_it_mends(small_db
         with closing(sqlite3.connect(small_db, isolation_level=None)) as other:
             other.execute("BEGIN EXCLUSIVE")
             await user.sees("cannot read the database")
-            assert "locked" in user.screen
+            await user.sees("program.")
+            assert "is locked by another program" in user.app.workspace.problem
         await user.sees("run 1 ✓ complete")
     small_db.write_text("[/bold] no database" * 100)
     async with opened(small_db) as user:

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, Vertical
+from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
 from normscope.core.catalogue import CATALOGUE
@@ -47,13 +47,12 @@ class Runs(View):
             yield Table("Or press Enter to inspect a norm from the literature", id="examples")
         with Vertical(id="watching"):
             yield Table("Runs · Enter opens the overview", id="run-list").add_class("marked")
-            with Container(id="run-details"):
-                yield BlockMap(id="blocks")
+            yield BlockMap(id="blocks")
+            with Horizontal():
                 yield Page(Static(id="counts"), id="counts-panel", classes="panel")
                 yield Page(Static(id="log"), id="log-panel", classes="panel")
 
     def on_mount(self) -> None:
-        self.query_one("#examples", Table).show(_example_rows())
         self.query_one("#log-panel").border_title = "Log"
 
     def follow(self) -> None:
@@ -73,7 +72,8 @@ class Runs(View):
             table.styles.height = min(len(workspace.runs), 12 if self.is_wide else 5) + 3 + is_too_wide
             if run != self._detailed:
                 self._show_details(run)
-        else:
+        elif workspace.is_read:
+            table.show(_example_rows())
             self.query_one("#greeting", Static).update(lines(_greeting(workspace.db.name)))
         self.refresh_bindings()
 
