@@ -34,7 +34,7 @@ class Shortlist:
         return self._members(self._best[_ANY][0]) if self._best else []
 
     def hard(self) -> list[Norm]:
-        norms = []
+        norms: list[Norm] = []
         for reason, (rows, _) in self._best.items():
             if reason in _ODD:  # the fault may lie in a single outcome of a single cell
                 for other in covering_members(rows):
