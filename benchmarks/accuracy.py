@@ -27,7 +27,7 @@ from normscope.core.referee.residents import end_point, residents
 from normscope.core.referee.rulings import contains, same_ends
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.shortlist import Shortlist
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner import Run, search
 from normscope.runner.queries import selected
 from normscope.runner.verify import verify

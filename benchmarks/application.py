@@ -20,7 +20,7 @@ from pathlib import Path
 
 from normscope.core import parse_norm
 from normscope.core.question import Question
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner import open_run, search
 from normscope.runner.browse import Shelf
 

@@ -5,8 +5,8 @@ python benchmarks/intervals.py
 
 from collections import Counter
 
-from normscope.core.estimate import estimate
-from normscope.core.search import search_block
+from normscope.core.search.block import search_block
+from normscope.core.search.estimate import estimate
 from normscope.runner.parameters import Parameters
 
 

@@ -14,8 +14,8 @@ import numba
 import numpy as np
 
 from measure import NORMSCOPE, YARDSTICK, median, once
-from normscope.core import search
 from normscope.core.kernels import flow, runge_kutta
+from normscope.core.search import block as search
 from normscope.runner.parameters import Parameters
 from normscope.runner.store import rows
 from normscope.runner.store.write import Block, Writer

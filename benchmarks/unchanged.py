@@ -15,7 +15,7 @@ from normscope.core.dynamics import hold_equal
 from normscope.core.kernels import flow
 from normscope.core.kernels.settle import chances, settle
 from normscope.core.model import PAPER_RATIOS
-from normscope.core.search import search_block
+from normscope.core.search.block import search_block
 from normscope.runner.parameters import Parameters
 
 EXACT = [

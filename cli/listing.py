@@ -9,7 +9,7 @@ from typer import Option
 from normscope.cli import options as o
 from normscope.cli.output import note
 from normscope.core.errors import InputError
-from normscope.core.families import Families
+from normscope.core.sets.families import Families
 
 Limit = Annotated[int | None, Option(metavar="N", min=0, help="Print only the first N norms.")]
 Format = Annotated[

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from normscope.core.errors import InputError
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 
 if TYPE_CHECKING:
     from normscope.runner.execution import Options, Watcher

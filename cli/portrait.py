@@ -5,19 +5,16 @@ from dataclasses import asdict
 from typing import Any
 
 from normscope.cli.output import finite, print_table
-from normscope.core import catalogue
 from normscope.core.analysis import Analysis
 from normscope.core.arrays import Floats
+from normscope.core.catalogue import NamedNorm
 from normscope.core.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations
-from normscope.core.notation import parse_norm
+from normscope.core.question import named as named_norm
 from normscope.core.verdict import range_in_words
 
 
-def _named(analysis: Analysis) -> catalogue.NamedNorm | None:
-    alike = (
-        entry for entry in catalogue.CATALOGUE if parse_norm(entry.prescriptions) in (analysis.norm, analysis.labelled)
-    )
-    return next(alike, None)
+def _named(analysis: Analysis) -> NamedNorm | None:
+    return named_norm(analysis.norm) or named_norm(analysis.labelled)
 
 
 def as_json(analysis: Analysis, shown: int | None, continuation: Floats) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from normscope.cli.output import note
-from normscope.runner.execution import Watcher, duration
+from normscope.runner.execution import Watcher
+from normscope.runner.forecast import duration
 
 _EVERY = 10.0  # seconds between lines at first; a twentieth of the run so far later on
 

@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from normscope.cli.output import note, print_classes, print_json, print_table
-from normscope.core.estimate import CONFIDENCE, FEWEST_HITS, Estimate
-from normscope.core.selection import Selection
-from normscope.runner.execution import duration
+from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
+from normscope.core.sets.selection import Selection
+from normscope.runner.forecast import duration
 from normscope.runner.parameters import Parameters
 from normscope.runner.queries import count_selected
 from normscope.runner.runs import Run

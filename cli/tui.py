@@ -1,6 +1,5 @@
 """`normscope tui`, which is also what `normscope` alone runs."""
 
-import gc
 import sys
 from typing import Annotated
 
@@ -33,7 +32,6 @@ def command(
         raise InputError(
             "The application needs a terminal. In a script or a pipe, use the commands that `normscope --help` lists."
         )
-    gc.set_threshold(100_000)  # importing and drawing make many objects, and collecting often would slow both
     import asyncio
 
     from normscope.tui.app import Normscope

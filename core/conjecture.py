@@ -8,8 +8,8 @@ definitions in words. Many resident tables are tested at once, along the first a
 import numpy as np
 
 from normscope.core.arrays import Bools, Floats, Ints
-from normscope.core.families import Families
 from normscope.core.model import Model
+from normscope.core.sets.families import Families
 
 RULES = ("maintenance", "identification", "punishment", "apology")
 

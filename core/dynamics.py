@@ -48,7 +48,7 @@ def stationary(norm: Norm, model: Model) -> Stationary:
     T = precise_T.astype(float)
     held = hold_equal(T)
     h, settled = integrate.end_point(held, np.full(norm.k, 1 / norm.k))
-    precise = digits.decimals(h)
+    precise = digits.decimals((_means(T) * h).sum(axis=1))  # equal fractions start exactly equal
     with digits.many_digits():
         for _ in range(8 if settled else 0):  # Newton's method
             residual = integrate.drift(precise_T, precise) + precise * (1 - precise.sum())

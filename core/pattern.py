@@ -26,9 +26,9 @@ class Pattern:
         x, y = np.indices(norm.P.shape)
         return bool((self.allowed[x, y, norm.P] >> norm.R & 1).all())
 
-    def for_all_donors(self) -> Ints:
-        """`allowed` for rules that ignore the donor: one row, which has to satisfy every donor's cells."""
-        return np.asarray(np.bitwise_and.reduce(self.allowed, axis=0, keepdims=True))
+    def for_donors(self, donors: int) -> Ints:
+        """`allowed`; or, for rules that ignore the donor, a single row that satisfies every donor's cells."""
+        return self.allowed if donors > 1 else np.asarray(np.bitwise_and.reduce(self.allowed, axis=0, keepdims=True))
 
     def __str__(self) -> str:
         """One spelling for all patterns that mean the same."""

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from normscope.core.analysis import Analysis, analyse
 from normscope.core.model import letters
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import CLASSES
 from normscope.figures import charts, listings
 from normscope.figures.graph import graphs

@@ -3,11 +3,11 @@
 import numpy as np
 
 from normscope.core.analysis import Analysis
-from normscope.core.estimate import CONFIDENCE, FEWEST_HITS, Estimate
-from normscope.core.families import Families
-from normscope.core.kinds import KINDS
 from normscope.core.model import PAPER_RATIOS, letters
 from normscope.core.pattern import parse_pattern
+from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
+from normscope.core.sets.families import Families
+from normscope.core.sets.kinds import KINDS
 from normscope.core.taxonomy import class_name
 from normscope.figures.tables import Cell, Table
 from normscope.runner.queries import in_class_order

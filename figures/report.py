@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from normscope.core.errors import InputError
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.figures import page
 from normscope.figures.canvas import FORMATS, RED, rendered, styled
 from normscope.figures.exhibits import Picture, exhibits

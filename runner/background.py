@@ -8,12 +8,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from normscope.core.census import census
 from normscope.core.errors import NormscopeError
-from normscope.runner.execution import Options, duration
+from normscope.runner import locks
+from normscope.runner.execution import Options
+from normscope.runner.forecast import forecast
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run, open_run
-from normscope.runner.workers import available_cores
 
 _STOPPED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGTERM}
 _OPTIONS = ("mu_e", "mu_a", "min_cooperation", "method", "reputations", "where", "sample", "seed", "max_bc")
@@ -54,14 +54,10 @@ class Job:
         return message if marked else f"The runner ended with status {status}. {said.rpartition(chr(10))[2]}"
 
 
-def forecast(parameters: Parameters, workers: int | None) -> str:
+def preview(parameters: Parameters, workers: int | None) -> str:
     """The size of a search and the time that it takes. Raises what the runner would refuse it with."""
-    cores = Options(workers).workers or available_cores()
     parameters.check_feasible()
-    size = (
-        f"{parameters.sample:,} tables to draw" if parameters.sample else f"{census(parameters.space)['norms']:,} norms"
-    )
-    return f"{size}: about {duration(1 + parameters.core_seconds / cores)} with {cores} worker{'s' * (cores > 1)}."
+    return forecast(parameters, Options(workers).workers)
 
 
 def start(db: Path, parameters: Parameters, workers: int | None = None) -> Job:
@@ -88,15 +84,8 @@ def stop(run: Run) -> None:
     if host != socket.gethostname():
         raise NormscopeError(f"Run {run.number} is being run by process {pid} on {host}. Stop it there.")
     try:
-        if not _may_hold(int(pid), run):
+        if not locks.may_hold(int(pid), run.db, run.number):
             raise NormscopeError(f"Run {run.number} is changing hands, or is being merged. Try again in a moment.")
         os.kill(int(pid), signal.SIGTERM)
     except OSError as error:
         raise NormscopeError(f"Cannot stop process {pid}: {error.strerror}.") from error
-
-
-def _may_hold(pid: int, run: Run) -> bool:
-    """A run names its last runner until the next has begun. Where the system can tell, that one has no lock open."""
-    if not Path("/proc/self/fd").is_dir():
-        return True
-    return any(link.resolve().name.endswith(f".run{run.number}.lock") for link in Path(f"/proc/{pid}/fd").glob("*"))

@@ -8,11 +8,11 @@ from itertools import permutations
 import numpy as np
 
 from normscope.core.errors import InputError, NormscopeError
-from normscope.core.families import Families
 from normscope.core.model import letters
 from normscope.core.norm import Norm
 from normscope.core.question import Question, read_norm
-from normscope.core.selection import Selection
+from normscope.core.sets.families import Families
+from normscope.core.sets.selection import Selection
 from normscope.runner.queries import answers, caveats, check_range, selected
 from normscope.runner.runs import Run
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from normscope import core
 from normscope.core.errors import InputError, NormscopeError
-from normscope.core.task import Task
+from normscope.core.search.task import Task
 from normscope.runner.version import version
 from normscope.runner.workers import Outcome, compute
 

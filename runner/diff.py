@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from normscope.core import ids
 from normscope.core.arrays import Ints, Numbers
 from normscope.core.errors import InputError
-from normscope.core.families import Families
-from normscope.core.selection import Selection
+from normscope.core.sets import ids
+from normscope.core.sets.families import Families
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import class_name
 from normscope.runner import queries
 from normscope.runner.runs import Run

@@ -12,6 +12,7 @@ import numpy as np
 
 from normscope.core.arrays import Ints
 from normscope.core.errors import InputError, NormscopeError
+from normscope.runner.forecast import forecast
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run, exclusively, open_run, status
 from normscope.runner.stopping import Stopped, Stopper, on_stop_signals
@@ -93,16 +94,11 @@ class Execution:
         index, shards = shard or (1, 1)
         mine = run.block_map()[index - 1 :: shards]
         missing = index - 1 + shards * np.flatnonzero(~mine)
-        workers, cores = self._connect(), self._options.workers or available_cores()
-        forecast = run.parameters.core_seconds * len(missing) / run.blocks_total
+        workers, options = self._connect(), self._options
         message = (
             f"Run {run.number} ({run.parameters}){f', shard {index}/{shards}' if shard else ''}: "
-            f"{_size(run.parameters)}; {len(missing):,} of {len(mine):,} blocks to do, "
-            + (
-                f"about {duration(forecast)} of work for the cluster."
-                if self._options.scheduler
-                else f"about {duration(1 + forecast / cores)} with {cores} worker{'s' * (cores > 1)}."
-            )
+            f"{len(missing):,} of {len(mine):,} blocks to do. "
+            + forecast(run.parameters, options.workers, len(missing) / run.blocks_total, bool(options.scheduler))
         )
         self._writer.start(run.number, index if shard else None, shards if shard else None, message)
         self._options.watcher.say(message)
@@ -176,19 +172,3 @@ class Execution:
         if time.monotonic() - self._last_complaint > 30:
             self._last_complaint = time.monotonic()
             self._options.watcher.say(f"Waiting for another program to let go of {self._db}.")
-
-
-def _size(parameters: Parameters) -> str:
-    from normscope.core.census import census
-
-    if parameters.sample:
-        return f"{parameters.sample:,} tables to draw"
-    norms = census(parameters.space)["norms"]
-    return f"{norms:,} norms" if norms < 1e15 else f"{norms:.2e} norms"
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"

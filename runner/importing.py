@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from normscope.core.families import Families
-from normscope.core.listed import Gathered, gather
-from normscope.core.task import Found, Tally
+from normscope.core.search.listed import Gathered, gather
+from normscope.core.search.task import Found, Tally
+from normscope.core.sets.families import Families
 from normscope.runner.files.norms import read_norms
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run, open_run

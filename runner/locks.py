@@ -29,6 +29,13 @@ def is_held(db: Path, run: int) -> bool:
     return False
 
 
+def may_hold(pid: int, db: Path, run: int) -> bool:
+    """A run names its last runner until the next has begun. Where the system can tell, that one has no lock open."""
+    if not Path("/proc/self/fd").is_dir():
+        return True
+    return any(link.resolve() == _lock_file(db, run) for link in Path(f"/proc/{pid}/fd").glob("*"))
+
+
 @contextmanager
 def holding(db: Path, run: int) -> Iterator[None]:
     path = _lock_file(db, run)

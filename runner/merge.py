@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from normscope.core.errors import InputError
-from normscope.core.families import Families
-from normscope.core.task import Found
+from normscope.core.search.task import Found
+from normscope.core.sets.families import Families
 from normscope.runner.runs import Run, exclusively, status
 from normscope.runner.store import read
 from normscope.runner.store.connection import NoRuns, damaged

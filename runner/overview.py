@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.arrays import Floats
-from normscope.core.estimate import Estimate
-from normscope.core.portrait import Branch, class_tree, stable_counts
-from normscope.core.selection import Selection
+from normscope.core.search.estimate import Estimate
+from normscope.core.sets.selection import Selection
+from normscope.core.sets.statistics import Branch, class_tree, stable_counts
 from normscope.runner.browse import Shelf, first_selection
 from normscope.runner.queries import caveats, in_class_order
 from normscope.runner.summary import summarise

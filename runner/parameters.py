@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from normscope.core import ids
 from normscope.core.errors import InputError
 from normscope.core.model import CORE_RANGE, PAPER_RATIOS, Model, check_bc, check_published, letters
 from normscope.core.pattern import parse_pattern
-from normscope.core.spaces import Rules, Sample, Slice, Space, Whole
-from normscope.core.task import Task
+from normscope.core.search.spaces import Rules, Sample, Slice, Space, Whole
+from normscope.core.search.task import Task
+from normscope.core.sets import ids
 
 MOST_TABLES = 10**12
 DEFAULT_MAX_BC = 100.0
@@ -105,6 +105,11 @@ class Parameters(BaseModel):
         return Model(self.mu_e, self.mu_a, self.min_cooperation)
 
     @property
+    def donors(self) -> int:
+        """How many rows of cells a stored family has."""
+        return 1 if self.second_order else self.reputations
+
+    @property
     def space(self) -> Space:
         k, ordered = self.reputations, self.method != "published"
         if self.sample:
@@ -127,7 +132,7 @@ class Parameters(BaseModel):
 
     def check_feasible(self) -> None:
         if (size := self.space.size) > MOST_TABLES:
-            from normscope.core.census import census
+            from normscope.core.search.census import census
 
             k, years = self.reputations, self.core_seconds / 3.156e7
             free_cells = int(math.log(MOST_TABLES / 100) / math.log(k * (k + 1) / 2))

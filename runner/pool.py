@@ -18,7 +18,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from normscope.core.errors import NormscopeError
-from normscope.core.task import Task
+from normscope.core.search.task import Task
 from normscope.runner.workers import Outcome, compute
 
 _QUEUED = 2  # blocks for each worker, so that it has one to go on with while the runner commits

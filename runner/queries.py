@@ -8,10 +8,10 @@ import numpy as np
 
 from normscope.core import conjecture
 from normscope.core.errors import InputError
-from normscope.core.families import Families
 from normscope.core.model import CORE_RANGE
 from normscope.core.norm import Norm
-from normscope.core.selection import Selection
+from normscope.core.sets.families import Families
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import CLASSES
 from normscope.runner.runs import Run
 from normscope.runner.store import read
@@ -67,7 +67,7 @@ def in_class_order(classes: dict[str, int]) -> dict[str, int]:
 def selected(run: Run, selection: Selection) -> Iterator[Families]:
     """The selected families, a few thousand rows at a time. There is always at least one chunk."""
     check_range(run, selection)
-    k, donors = run.parameters.reputations, 1 if run.parameters.second_order else run.parameters.reputations
+    k, donors = run.parameters.reputations, run.parameters.donors
     selection.of(Families.empty(k, donors))  # a bad class or pattern is refused before anything is read
     return map(selection.of, read.families(run.db, run.number, k, donors, selection.span))
 
@@ -125,6 +125,7 @@ def caveats(run: Run) -> list[str]:
     notes = [run.partial_note] if run.partial_note else []
     if run.parameters.sample:
         notes.append(f"Run {run.number} is a sample: these are the norms that it found, not all that there are.")
+        notes += ["Until it is complete, a family that was drawn in two blocks counts twice."] * run.is_partial
     if run.parameters.core_only:
         notes.append(f"Run {run.number} kept only the core set.")
     if run.parameters.method == "imported":

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from normscope.core import paper
 from normscope.core.analysis import analyse
-from normscope.core.census import census
-from normscope.core.kinds import by_kind
 from normscope.core.model import PAPER_RATIOS
-from normscope.core.selection import Selection
+from normscope.core.search.census import census
+from normscope.core.sets.kinds import by_kind
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import UNCLASSIFIED, class_name
 from normscope.runner.execution import Options, executing
 from normscope.runner.parameters import Parameters

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from normscope.core.arrays import Bools
 from normscope.core.errors import InputError, NormscopeError
-from normscope.core.spaces import LAYOUT
-from normscope.core.task import Tally
+from normscope.core.search.spaces import LAYOUT
+from normscope.core.search.task import Tally
 from normscope.runner import locks
 from normscope.runner.parameters import Parameters
 from normscope.runner.store import read

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from normscope.core.census import census
-from normscope.core.estimate import Estimate, estimate
 from normscope.core.model import PAPER_RATIOS
-from normscope.core.selection import Selection
+from normscope.core.search.census import census
+from normscope.core.search.estimate import Estimate, estimate
+from normscope.core.sets.selection import Selection
 from normscope.runner.queries import answers, in_class_order
 from normscope.runner.runs import Run
 
@@ -14,7 +14,7 @@ from normscope.runner.runs import Run
 class Summary:
     """So far, if the run is unfinished. A sample has only an estimate."""
 
-    space: dict[str, int]  # see core.census
+    space: dict[str, int]  # see core/search/census.py
     cess_by_bc: dict[float, int]
     cess_at_any_bc: int | None
     core: int | None  # None if the run does not reach across the core range

@@ -8,13 +8,13 @@ import numpy as np
 from normscope.core.analysis import Analysis
 from normscope.core.arrays import Floats
 from normscope.core.catalogue import CATALOGUE
-from normscope.core.families import Families
-from normscope.core.folding import folded
-from normscope.core.kinds import KINDS, by_kind
 from normscope.core.model import PAPER_RATIOS
 from normscope.core.norm import Norm
 from normscope.core.notation import parse_norm
-from normscope.core.selection import Selection
+from normscope.core.sets.families import Families
+from normscope.core.sets.folding import folded
+from normscope.core.sets.kinds import KINDS, by_kind
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import class_name
 from normscope.runner.queries import answers, check_range, in_class_order, selected
 from normscope.runner.runs import Run

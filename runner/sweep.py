@@ -10,7 +10,7 @@ import numpy as np
 
 from normscope.core.arrays import Numbers
 from normscope.core.errors import InputError
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner.diff import canonical_ids
 from normscope.runner.execution import Options, executing
 from normscope.runner.parameters import Parameters

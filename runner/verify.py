@@ -16,10 +16,10 @@ from normscope.core.referee.payoffs import MOST_ENUMERATED
 from normscope.core.referee.rulings import objections, ruling
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.shortlist import Shortlist
+from normscope.runner.bookkeeping import discrepancies
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run
 from normscope.runner.store import read
-from normscope.runner.verify_books import discrepancies
 
 _USUAL_SAMPLE = {2: 1000, 3: 500, 4: 100, 5: 150, 6: 60}
 _USUAL_PUBLISHED_SAMPLE = 6  # each norm takes 512 integrations of thousands of steps

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from typing import Protocol
 
-from normscope.core.task import Found, Task
+from normscope.core.search.task import Found, Task
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Workers(Protocol):
 def compute(task: Task, block: int) -> Outcome:
     """What a worker does with a block."""
     try:
-        from normscope.core.search import search_block
+        from normscope.core.search.block import search_block
 
         start = time.perf_counter()
         return Outcome(block, search_block(task, block), time.perf_counter() - start)

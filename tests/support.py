@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from normscope.core.families import Families
+from normscope.core.sets.families import Families
 from normscope.runner.parameters import Parameters
 
 ROOT = Path(__file__).parent.parent
@@ -30,7 +30,7 @@ def cli_json(*arguments, **options):
 
 def found(width=1.0, **parameters):
     """All families of a search, computed in this process."""
-    from normscope.core.search import search_block
+    from normscope.core.search.block import search_block
 
     task = replace(Parameters.checked(**parameters).task, width=width)
     return Families.joined([search_block(task, block).families for block in range(task.space.blocks)])

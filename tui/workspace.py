@@ -6,7 +6,7 @@ from pathlib import Path
 from textual.message import Message
 
 from normscope.core.question import Question
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner.background import Job
 from normscope.runner.browse import Shelf
 from normscope.runner.parameters import Parameters

@@ -71,7 +71,7 @@ def _cache_folder(k: int) -> Path | None:
     writers with different signatures or processors, as on a cluster with a shared home.
     """
     core = Path(__file__).parent.parent
-    sources = [*sorted(core.glob("kernels/*.py")), core / "digits.py", core / "labels.py", core / "orders.py"]
+    sources = [*sorted(core.glob("kernels/*.py")), core / "digits.py", core / "labels.py", core / "sets/orders.py"]
     machine = numba.__version__ + llvmlite.binding.get_host_cpu_features().flatten()
     version = hashlib.sha256(b"".join(path.read_bytes() for path in sources) + machine.encode()).hexdigest()[:16]
     try:

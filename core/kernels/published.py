@@ -15,6 +15,7 @@ from normscope.core.kernels.runge_kutta import STEP, STOP, mutant
 from normscope.core.kernels.settle import Settled, chances
 from normscope.core.kernels.split import DEEPEST, Rows, empty_rows, split
 from normscope.core.model import Model
+from normscope.core.sets.codes import prescribes_c
 
 _LEFT = STOP / STEP  # the derivative that remains where an integration stops
 _MOST = 4**9  # mutants of one table: each cell kept, or changed with one of three outcomes
@@ -33,7 +34,7 @@ def screening(settled: Settled, width: float) -> tuple[Floats, Floats]:
 def residents(tables: Ints, model: Model) -> tuple[Floats, Floats]:
     """The fractions where the integration stops, and the cooperation level there."""
     h = runge_kutta.residents(3, chances(3, model).take(tables, axis=0).reshape(-1, 3, 3, 3))
-    return h, np.einsum("nx,ny,nxy->n", h, h, (tables >> 3 != tables & 7).reshape(-1, 3, 3))
+    return h, np.einsum("nx,ny,nxy->n", h, h, prescribes_c(tables).reshape(-1, 3, 3))
 
 
 def stable_members(

@@ -11,7 +11,7 @@ from normscope.core.kernels.tables import compare
 from normscope.core.kernels.twofold import add, divide, multiply, rounded
 from normscope.core.labels import SAME_FRACTION
 from normscope.core.model import Model
-from normscope.core.orders import Orders
+from normscope.core.sets.orders import Orders
 
 Rates = tuple[complex, complex, complex]  # the chances of the outcomes `follow` and `lapse`, and of any by error
 

@@ -6,7 +6,7 @@ from normscope.core.arrays import Floats, Ints
 from normscope.core.kernels.jit import Reputations, as_array, inlined, kernel, reserve
 from normscope.core.kernels.linear import cooperates, invert_values
 from normscope.core.kernels.tables import comes_first
-from normscope.core.orders import Orders
+from normscope.core.sets.orders import Orders
 
 # Of a margin, relative to the values. Their error is at worst that of h (1e-10) over the slowest rate (1e-6).
 _SLACK = 1e-3

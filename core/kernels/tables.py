@@ -4,7 +4,7 @@ import numpy as np
 
 from normscope.core.arrays import Bools, Ints
 from normscope.core.kernels.jit import Reputations, inlined, kernel
-from normscope.core.orders import Orders
+from normscope.core.sets.orders import Orders
 
 
 @kernel

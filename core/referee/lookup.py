@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 
 from normscope.core.arrays import Ints, Numbers
-from normscope.core.families import Families
 from normscope.core.norm import D, Norm
 from normscope.core.referee.rulings import Claim
+from normscope.core.sets.families import Families
 from normscope.core.taxonomy import class_name
 
 _WEIGHTS = np.random.default_rng(0).integers(2**64, size=36, dtype=np.uint64)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from normscope.core.arrays import Ints
-from normscope.core.families import Families
 from normscope.core.norm import C, D, Norm
 from normscope.core.referee.scope import Scope
+from normscope.core.sets.families import Families
 
 Random = np.random.Generator
 
@@ -53,7 +53,7 @@ def random_norm(scope: Scope, random: Random) -> Norm:
     weights = np.tile(np.where(paid, 1.0 + follow, 0.02), (scope.donors, k, 1, 1, 1))
     weights[-1, -1, C, 1:, 0] *= 20  # the commonest cooperate among themselves, or become B
     if scope.pattern:
-        allowed = scope.pattern.for_all_donors() if scope.second_order else scope.pattern.allowed
+        allowed = scope.pattern.for_donors(scope.donors)
         weights *= allowed[:, :, action, action] >> follow & allowed[:, :, action, 1 - action] >> other & 1
     waits = random.exponential(size=weights.shape) / (weights + 1e-100)  # the first to ring is drawn by its weight
     return norm_of(*np.unravel_index(waits.reshape(scope.donors, k, -1).argmin(axis=2), action.shape))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from normscope.core.arrays import Floats
-from normscope.core.families import Families
 from normscope.core.norm import Norm
 from normscope.core.referee import probes
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.suspects import covering_members, suspicion
+from normscope.core.sets.families import Families
 
 _ANY, _ODD = "any", ("odd numbers", "odd interval")
 _MOST_ODD = 10

@@ -6,8 +6,8 @@ Nothing here is a verdict, so it may take the shortcut of trying one deviation a
 import numpy as np
 
 from normscope.core.arrays import Floats, Ints
-from normscope.core.families import Families
 from normscope.core.referee.scope import Scope
+from normscope.core.sets.families import Families
 
 _NOISE = 1e-9
 _LEFT_BY_RK4 = 1.1e-6  # the derivative at which the paper's integration stops

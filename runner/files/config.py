@@ -50,7 +50,7 @@ _KEYS: dict[str, tuple[Callable[[object], object], str]] = {
     "min_cooperation": (_number, "a number without quotes, such as 0.99"),
     "method": (_text, '"exact" or "published"'),
     **dict.fromkeys(("reputations", "sample", "seed"), (_whole, "a whole number without quotes")),
-    "second_order": (_flag, "true or false"),
+    **dict.fromkeys(("second_order", "core_only"), (_flag, "true or false")),
     "where": (_text, 'a pattern in quotes, such as "GB:DN:*"'),
     "rules": (_text, "the name of a file, in quotes"),
     **dict.fromkeys(("max_bc", *_RANGE_ENDS), (_number, "a number without quotes, such as 10")),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from normscope.core.task import Tally
+from normscope.core.search.task import Tally
 from normscope.runner.store.connection import damaged, reading
 
 _PAGE = 1000

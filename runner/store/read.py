@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from normscope.core.arrays import Bools
-from normscope.core.families import Families
+from normscope.core.sets.families import Families
 from normscope.runner.store import rows
 from normscope.runner.store.connection import damaged, reading
 

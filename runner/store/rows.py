@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.families import Families
 from normscope.core.model import letters
+from normscope.core.sets.families import Families
 from normscope.core.taxonomy import class_code, class_name
 
 _C, _D, _ZERO = b"CD0"

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from normscope.core.spaces import LAYOUT
-from normscope.core.task import Found
+from normscope.core.search.spaces import LAYOUT
+from normscope.core.search.task import Found
 from normscope.runner.parameters import Parameters
 from normscope.runner.store import rows
 from normscope.runner.store.connection import writing

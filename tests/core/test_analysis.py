@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError, Norm, analyse, parse_norm
+from normscope.core.dynamics import stationary
+from normscope.core.model import Model
 from normscope.core.mutants import best_response
 from normscope.core.norm import id_limit
 from support import KNOWN
@@ -100,6 +102,11 @@ def test_a_symmetric_flow_stays_on_its_saddle():
     assert analysis.is_saddle == (len(analysis.attractors) == 2)
     two_camps = analyse("BB:DN:N BN:DN:N BG:DG:G NB:DN:N NN:DN:N NG:DB:B GB:DG:G GN:DB:B GG:DG:G")
     assert len(two_camps.attractors) == 2
+
+
+def test_fractions_that_are_equal_by_symmetry_keep_all_digits():
+    _, neutral, good = stationary(Norm(139971580858), Model(1e-5, 3e-3)).precise
+    assert abs(neutral - good) < 1e-28
 
 
 def test_a_cooperation_level_exactly_at_the_threshold_is_enough():

@@ -4,7 +4,7 @@ from hypothesis import assume, given, settings
 
 from normscope.core import InputError, Norm
 from normscope.core.pattern import parse_pattern
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner.queries import load
 from strategies import patterns
 

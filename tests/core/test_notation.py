@@ -6,8 +6,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from normscope.core import InputError, Norm, ids, parse_norm
+from normscope.core import InputError, Norm, parse_norm
 from normscope.core.pattern import parse_pattern
+from normscope.core.sets import ids
 from strategies import garbled, norms, patterns
 from support import KNOWN
 

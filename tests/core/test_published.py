@@ -3,7 +3,7 @@ import pytest
 
 from normscope.core import Norm, analyse
 from normscope.core.model import CORE_RANGE
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner.queries import load
 from support import KNOWN, found, ids_of
 

@@ -6,14 +6,15 @@ from itertools import product
 import numpy as np
 import pytest
 
-from normscope.core import InputError, Norm, analyse, ids, parse_norm
-from normscope.core.census import census
-from normscope.core.estimate import estimate
+from normscope.core import InputError, Norm, analyse, parse_norm
 from normscope.core.model import CORE_RANGE, Model
-from normscope.core.search import search_block
-from normscope.core.selection import Selection
-from normscope.core.spaces import Sample, Whole
-from normscope.core.task import Task
+from normscope.core.search.block import search_block
+from normscope.core.search.census import census
+from normscope.core.search.estimate import estimate
+from normscope.core.search.spaces import Sample, Whole
+from normscope.core.search.task import Task
+from normscope.core.sets import ids
+from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import class_name
 from normscope.runner import count, norms
 from normscope.runner.parameters import Parameters

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from normscope.core import ids
-from normscope.core.families import Families
-from normscope.core.folding import folded
-from normscope.core.selection import Selection
+from normscope.core.sets import ids
+from normscope.core.sets.families import Families
+from normscope.core.sets.folding import folded
+from normscope.core.sets.selection import Selection
 from normscope.figures import listings
 from normscope.runner import count, norms, survey
 from normscope.runner.queries import load

@@ -9,7 +9,7 @@ import pytest
 
 from normscope.core.errors import InputError
 from normscope.core.norm import Norm
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner import count, norms, search
 from normscope.runner import diff as comparing
 from normscope.runner.diff import PARTS, canonical_ids, diff

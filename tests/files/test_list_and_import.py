@@ -14,7 +14,7 @@ from normscope.core import dynamics
 from normscope.core.labels import paper_order
 from normscope.core.model import Model
 from normscope.core.norm import Norm, id_limit
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner import count, queries
 from normscope.runner.files.export import FORMATS, write_json, write_norms
 from normscope.runner.importing import import_norms

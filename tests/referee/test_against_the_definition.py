@@ -13,7 +13,7 @@ from normscope.core.notation import parse_norm
 from normscope.core.referee import probes
 from normscope.core.referee.rulings import published_ruling
 from normscope.core.referee.scope import Scope
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.runner import norms
 from normscope.runner.queries import load
 from normscope.runner.verify import verify

@@ -8,8 +8,8 @@ import pytest
 
 from normscope.core import InputError, Norm, NormscopeError
 from normscope.core.pattern import parse_pattern
-from normscope.core.portrait import cell_usage, class_tree, histograms, stable_counts
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
+from normscope.core.sets.statistics import cell_usage, class_tree, histograms, stable_counts
 from normscope.runner import count, norms
 from normscope.runner.browse import Shelf
 from normscope.runner.saving import save

@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.widgets import Checkbox, Input, Static
 
 from normscope.core.errors import NormscopeError
-from normscope.core.portrait import CellUsage, cell_usage
+from normscope.core.sets.statistics import CellUsage, cell_usage
 from normscope.runner.browse import Listing, Shelf, first_selection
 from normscope.tui.screens.export import Export
 from normscope.tui.screens.jump import Jump

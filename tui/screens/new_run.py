@@ -8,7 +8,7 @@ from textual.widgets import Checkbox, Input, Static
 
 from normscope.core.errors import NormscopeError
 from normscope.core.model import Model
-from normscope.runner.background import forecast
+from normscope.runner.background import preview
 from normscope.runner.parameters import DEFAULT_MAX_BC, Parameters
 from normscope.tui.screens.dialog import Dialog, labelled
 from normscope.tui.text import number
@@ -67,7 +67,7 @@ class NewRun(Dialog[tuple[Parameters, int | None]]):
         said, fault = "", None
         try:
             parameters, workers = await in_thread(Parameters.checked, **self._values()), self.whole_number("workers")
-            said = await in_thread(forecast, parameters, workers)
+            said = await in_thread(preview, parameters, workers)
             if then_start:
                 self.dismiss((parameters, workers))
                 return

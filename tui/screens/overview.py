@@ -12,8 +12,8 @@ from textual.widgets import Static, Tree
 
 from normscope.core.arrays import Floats
 from normscope.core.errors import NormscopeError
-from normscope.core.portrait import histograms
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
+from normscope.core.sets.statistics import histograms
 from normscope.runner.browse import Shelf
 from normscope.runner.overview import Outline, outline, stable_curve
 from normscope.runner.runs import Run

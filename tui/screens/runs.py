@@ -14,7 +14,7 @@ from normscope.core.errors import NormscopeError
 from normscope.core.notation import parse_norm
 from normscope.core.question import Question
 from normscope.runner import background
-from normscope.runner.execution import duration
+from normscope.runner.forecast import duration
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run
 from normscope.runner.summary import summarise

@@ -12,7 +12,7 @@ from textual_plotext import PlotextPlot
 
 from normscope.core.arrays import Floats
 from normscope.core.model import letters
-from normscope.core.portrait import Histograms
+from normscope.core.sets.statistics import Histograms
 from normscope.tui.text import COLOURS, MUTED, Text, content, joined, lines, notation, styled
 
 

@@ -7,8 +7,8 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Tree
 from textual.widgets.tree import TreeNode
 
-from normscope.core.portrait import Branch
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
+from normscope.core.sets.statistics import Branch
 from normscope.runner.overview import Outline
 from normscope.tui.text import bar, percent
 

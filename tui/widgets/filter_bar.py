@@ -5,7 +5,7 @@ from textual.containers import Horizontal
 from textual.widgets import Checkbox, Label
 
 from normscope.core.errors import InputError
-from normscope.core.selection import Selection
+from normscope.core.sets.selection import Selection
 from normscope.tui.widgets.controls import Field, Toggle
 
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from normscope.core.families import Families
 from normscope.core.model import letters
 from normscope.core.norm import Norm, id_limit
-from normscope.core.portrait import CellUsage
+from normscope.core.sets.families import Families
+from normscope.core.sets.statistics import CellUsage
 from normscope.core.taxonomy import class_name
 from normscope.core.verdict import ratio
 from normscope.runner.browse import Listing

@@ -8,8 +8,8 @@ from textual.geometry import Size
 from textual.widget import Widget
 
 from normscope.core.arrays import Bools
-from normscope.core.estimate import CONFIDENCE, FEWEST_HITS, Estimate
-from normscope.runner.execution import duration
+from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
+from normscope.runner.forecast import duration
 from normscope.runner.runs import Run
 from normscope.runner.summary import Summary
 from normscope.tui.text import MUTED, WARNING, Text, counted, joined, lines, styled

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.arrays import Floats, Ints
-from normscope.core.families import Families
 from normscope.core.model import CORE_RANGE, PAPER_RATIOS, Model
-from normscope.core.spaces import Space
+from normscope.core.search.spaces import Space
+from normscope.core.sets.families import Families
 
 Tally = dict[str, int]  # named numbers that add up over blocks; whole, so that the order of adding is no matter
 

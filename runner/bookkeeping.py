@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from normscope.core.families import Families
 from normscope.core.model import CORE_RANGE, PAPER_RATIOS
-from normscope.core.task import Tally
+from normscope.core.search.task import Tally
+from normscope.core.sets.families import Families
 from normscope.runner.parameters import Parameters
 from normscope.runner.runs import Run
 from normscope.runner.store import audit, read
@@ -26,7 +26,7 @@ def discrepancies(run: Run, also: Callable[[Families], None]) -> Iterator[str]:
     if wrong := _differences(books.tally, {**books.tally_of_blocks, "rows": books.rows}):
         yield f"The run's tally does not fit its blocks and rows: {wrong}."
 
-    k, donors = parameters.reputations, 1 if parameters.second_order else parameters.reputations
+    k, donors = parameters.reputations, parameters.donors
     for block, tally in audit.checkpoints(run.db, run.number):
         found = Counter[str]()
         for rows in read.families(run.db, run.number, k, donors, block=block):

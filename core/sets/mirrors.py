@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from normscope.core.arrays import Bools, Ints
-from normscope.core.families import Families
-from normscope.core.orders import all_orders
+from normscope.core.sets.families import Families
+from normscope.core.sets.orders import all_orders
 
 Box = tuple[int, ...]  # a set of outcomes for each cell, as bits
 Symmetry = tuple[list[int], list[int]]  # where each cell comes from, and each reputation's new name

@@ -3,7 +3,7 @@
 import numpy as np
 
 from normscope.core.arrays import Bools, Ints, Numbers
-from normscope.core.orders import all_orders
+from normscope.core.sets.orders import all_orders
 
 
 def cells(ids: Numbers, k: int) -> tuple[Bools, Ints, Ints]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from normscope.core.errors import InputError
-from normscope.core.families import Families
 from normscope.core.model import CORE_RANGE, check_bc
 from normscope.core.pattern import parse_pattern
+from normscope.core.sets.families import Families
 from normscope.core.taxonomy import in_class
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from normscope.core.families import Families
+from normscope.core.sets.families import Families
 
 
 def folded(families: Families) -> Families:

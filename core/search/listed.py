@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core import ids, search, taxonomy
+from normscope.core import taxonomy
 from normscope.core.arrays import Bools, Floats, Ints, Numbers
-from normscope.core.families import Families
 from normscope.core.kernels.refine import paper_orders
 from normscope.core.kernels.settle import settle
 from normscope.core.model import Model
-from normscope.core.orders import all_orders
+from normscope.core.search.block import exponents, fractions
+from normscope.core.sets import ids
+from normscope.core.sets.codes import coded, relabelled
+from normscope.core.sets.families import Families
+from normscope.core.sets.orders import all_orders
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,10 @@ def gather(norms: Numbers, numbers: Floats, k: int, model: Model) -> Gathered:
 
     # The kernels take cooperation that changes no reputation for defection. The flow is the same, but p_c is not.
     cooperates, follow, other = ids.cells(norms, k)
-    tables = (8 * follow + np.where(cooperates, other, follow)).reshape(-1, k * k)
+    tables = coded(cooperates, follow, other)
     first, table = _groups([*tables.T, *cooperates.reshape(-1, k * k).T])
     tables = tables[first]
-    settled, h = settle(k, tables, model), search.fractions(k, tables, model)
+    settled, h = settle(k, tables, model), fractions(k, tables, model)
     exact = np.column_stack([np.einsum("nx,ny,nxy->n", h, h, cooperates[first]), h])
     missing = np.isnan(numbers[:, 0])
     numbers[missing] = exact[table[missing]]
@@ -44,9 +47,9 @@ def gather(norms: Numbers, numbers: Floats, k: int, model: Model) -> Gathered:
     norms, order = _largest_relabelling(norms, k, _paper_labellings(k, tables, h), table)
     numbers = _reordered(numbers, orders.old[order])
     cooperates, follow, other = ids.cells(norms, k)
-    tables = (8 * follow + np.where(cooperates, other, follow)).reshape(-1, k * k)
+    tables = coded(cooperates, follow, other)
     first, family = _groups([*tables.T, *cooperates.reshape(-1, k * k).T])
-    classes = taxonomy.classify(cooperates[first], follow[first], search.exponents(k, tables[first]))
+    classes = taxonomy.classify(cooperates[first], follow[first], exponents(k, tables[first]))
     rows, sets = _merged(_groups([family, *map(_ranks, numbers.T)])[1], 1 << other.reshape(-1, k * k))
 
     unknown = np.full(len(rows), np.nan)
@@ -79,7 +82,7 @@ def _paper_labellings(k: int, tables: Ints, h: Floats) -> Bools:
     """[order, table]: whether it gives the paper's labels. Several do if the table is its own mirror image."""
     orders = all_orders(k)
     best, _ = paper_orders(k, tables, np.ascontiguousarray(h), orders)
-    labelled = orders.codes[best[:, None], np.take_along_axis(tables, orders.cells[best], axis=1)]
+    labelled = relabelled(tables, orders, best)
     images = (codes[tables[:, cells]] for codes, cells in zip(orders.codes, orders.cells, strict=True))
     return np.array([(image == labelled).all(axis=1) for image in images])
 

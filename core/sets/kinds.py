@@ -1,6 +1,6 @@
 """The kinds of dynamics among C3 norms (the paper's "Dynamics of C3 norms")."""
 
-from normscope.core.families import Families
+from normscope.core.sets.families import Families
 from normscope.core.taxonomy import G, N, in_class
 
 KINDS = {

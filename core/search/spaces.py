@@ -1,7 +1,7 @@
 """What a search covers, and how that is cut into blocks.
 
-A space lists resident tables (see `kernels`). A C cell is stable only if following is worth more than lapsing, so it
-is enough to list the tables whose reputations are numbered in order of value.
+A space lists resident tables (see `sets/codes.py`). A C cell is stable only if following is worth more than lapsing,
+so it is enough to list the tables whose reputations are numbered in order of value.
 """
 
 import functools
@@ -11,11 +11,12 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from normscope.core import ids
 from normscope.core.arrays import Floats, Ints
 from normscope.core.norm import C, D
-from normscope.core.orders import Orders, all_orders
 from normscope.core.pattern import Pattern
+from normscope.core.sets import ids
+from normscope.core.sets.codes import coded, prescribes_c
+from normscope.core.sets.orders import Orders, all_orders
 
 LAYOUT = 1  # raise this whenever a block number comes to mean other tables: unfinished runs depend on it
 
@@ -128,7 +129,7 @@ class Slice(Space):
 
     @functools.cached_property
     def _grids(self) -> list[list[tuple[list[int], list[tuple[int, ...]]]]]:
-        k, allowed = self.k, self.where.for_all_donors() if self.second_order else self.where.allowed
+        k, allowed = self.k, self.where.for_donors(self.donors)
 
         def possible(x: int, y: int, follow: int, lapse: int) -> bool:
             cell = allowed[x, y].tolist()
@@ -190,8 +191,7 @@ class Rules(Space):
         useful = np.flatnonzero(~(cooperates & (follow == other)).any(axis=(1, 2)))
         # A rule that is its own mirror image has pairs of action rules that make one norm.
         useful = useful[ids.canonical(norms[useful], k) == norms[useful]]
-        tables = 8 * follow + np.where(cooperates, other, follow)
-        return Batch(tables[useful].reshape(-1, k * k), norms=norms[useful])
+        return Batch(coded(cooperates, follow, other)[useful], norms=norms[useful])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -220,5 +220,5 @@ class Sample(Space):
         draws = min(2**18, self.draws - (block << 18))
         balls = random.integers(len(urn), size=(draws, k * k), dtype=np.uint8)
         tables = urn.take(balls)
-        d_cells = (tables >> 3 == tables & 7).sum(axis=1, dtype=np.uint8)
+        d_cells = (~prescribes_c(tables)).sum(axis=1, dtype=np.uint8)
         return Batch(tables, weights=float(len(urn)) ** (k * k) / (float(favour) ** np.arange(k * k + 1))[d_cells])

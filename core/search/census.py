@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from normscope.core.norm import C, D
-from normscope.core.orders import all_orders
-from normscope.core.spaces import Rules, Space, Whole
+from normscope.core.search.spaces import Rules, Space, Whole
+from normscope.core.sets.orders import all_orders
 
 
 def census(space: Space) -> dict[str, int]:
@@ -18,7 +18,7 @@ def census(space: Space) -> dict[str, int]:
     if isinstance(space, Rules):
         return {"assignment_rules_up_to_labels": len(space.rules), "action_rules": 2**cells, "norms": space.size}
     if space.pattern is not None:
-        allowed = space.pattern.for_all_donors() if space.second_order else space.pattern.allowed
+        allowed = space.pattern.for_donors(space.donors)
         choices = np.bitwise_count(allowed).astype(int)
         return {"norms": math.prod((choices[..., D] * choices[..., C]).sum(axis=2).ravel().tolist())}
     rules = _orbits(Whole(k, space.second_order), 1)

@@ -92,7 +92,7 @@ class Families:
         return self[~((self.low >= low) | (self.high <= high))]
 
     def matching(self, pattern: Pattern) -> "Families":
-        allowed = pattern.allowed if self.donors > 1 else pattern.for_all_donors()
+        allowed = pattern.for_donors(self.donors)
         other, keep = self.other.copy(), np.ones(len(self), bool)
         for x, y in np.argwhere((allowed != 2**self.k - 1).any(axis=(2, 3))):
             cell, action = allowed[x, y], self.cooperates[:, x, y]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.arrays import Floats
-from normscope.core.families import Families
 from normscope.core.model import letters
 from normscope.core.norm import ACTIONS
 from normscope.core.pattern import spell
+from normscope.core.sets.families import Families
 from normscope.core.taxonomy import CLASSES
 
 

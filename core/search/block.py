@@ -4,17 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from normscope.core import ids, mirrors, taxonomy
+from normscope.core import taxonomy
 from normscope.core.arrays import Floats, Ints, Numbers
-from normscope.core.families import Families
 from normscope.core.kernels import refine, split
 from normscope.core.kernels.screen import may_cooperate, screen
 from normscope.core.kernels.settle import Settled, chances, settle
 from normscope.core.kernels.tables import fitting_orders
 from normscope.core.model import Model
-from normscope.core.orders import all_orders
-from normscope.core.spaces import Batch
-from normscope.core.task import Found, Task, tally
+from normscope.core.search.spaces import Batch
+from normscope.core.search.task import Found, Task, tally
+from normscope.core.sets import ids, mirrors
+from normscope.core.sets.codes import prescribes_c, relabelled
+from normscope.core.sets.families import Families
+from normscope.core.sets.orders import all_orders
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def search_block(task: Task, block: int) -> Found:
     present, table = np.unique(table, return_inverse=True)
     candidates = candidates[present]
     tables = candidates.tables.reshape(-1, k, k)[:, : task.space.donors]
-    follow, cooperates = tables >> 3, tables >> 3 != tables & 7
+    follow, cooperates = tables >> 3, prescribes_c(tables)
     families = Families(
         cooperates[table],
         follow[table],
@@ -103,7 +105,7 @@ def _cooperative(task: Task, batch: Batch, settled: Settled) -> Candidates:
 def _with_paper_labels(k: int, candidates: Candidates, only_if_unchanged: bool) -> tuple[Candidates, Ints, Ints]:
     orders = all_orders(k)
     order, images = refine.paper_orders(k, candidates.tables, np.ascontiguousarray(candidates.h.real), orders)
-    tables = orders.codes[order[:, None], np.take_along_axis(candidates.tables, orders.cells[order], axis=1)]
+    tables = relabelled(candidates.tables, orders, order)
     labelled = replace(candidates, tables=tables, h=np.take_along_axis(candidates.h, orders.old[order], axis=1))
     if only_if_unchanged:
         return labelled[order == 0], order[order == 0], images[order == 0]
@@ -118,8 +120,8 @@ def _allowed(task: Task, batch: Batch, candidates: Candidates, order: Ints) -> I
         other = ids.cells(batch.norms[candidates.source], k)[2].reshape(-1, cells)
         return np.asarray(orders.sets[order[:, None], 1 << np.take_along_axis(other, orders.cells[order], axis=1)])
     if (pattern := task.space.pattern) is not None:
-        allowed = (pattern.for_all_donors() if task.space.second_order else pattern.allowed).reshape(cells, 2, 2)
-        return np.where(tables >> 3 != tables & 7, allowed[:, 1, 0], allowed[:, 0, 1])
+        allowed = pattern.for_donors(task.space.donors).reshape(cells, 2, 2)
+        return np.where(prescribes_c(tables), allowed[:, 1, 0], allowed[:, 0, 1])
     return np.full(tables.shape, 2**k - 1, np.uint8)
 
 
@@ -137,7 +139,7 @@ def _stable_members(task: Task, candidates: Candidates, allowed: Ints) -> split.
 def _undecided(task: Task, batch: Batch, settled: Settled) -> int:
     """Flows that were cooperative when last seen, but never came to rest. They hold no CESS, and are reported."""
     tables, h = batch.tables[settled.circling], settled.h[settled.circling]
-    cooperates = (tables >> 3 != tables & 7).reshape(-1, task.space.k, task.space.k)
+    cooperates = prescribes_c(tables).reshape(-1, task.space.k, task.space.k)
     return int((np.einsum("nx,ny,nxy->n", h, h, cooperates) >= task.model.min_cooperation).sum())
 
 

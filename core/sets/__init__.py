@@ -1,0 +1,1 @@
+"""Many norms at once, as arrays: families, selections from them, and their statistics."""

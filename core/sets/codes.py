@@ -1,0 +1,24 @@
+"""Resident tables as the kernels see them: k² bytes, one for each cell.
+
+A cell's code is 8·follow + lapse, where `follow` is the outcome of the prescribed action and `lapse` that of D.
+Cooperating where it makes no difference is never stable, so a cell prescribes C exactly when the two differ.
+"""
+
+import numpy as np
+
+from normscope.core.arrays import Bools, Ints
+from normscope.core.sets.orders import Orders
+
+
+def coded(cooperates: Bools, follow: Ints, other: Ints) -> Ints:
+    """From arrays [norm, X, Y], as `ids.cells` gives them."""
+    return np.asarray(8 * follow + np.where(cooperates, other, follow)).reshape(-1, follow.shape[2] ** 2)
+
+
+def prescribes_c(tables: Ints) -> Bools:
+    return np.asarray(tables >> 3 != tables & 7)
+
+
+def relabelled(tables: Ints, orders: Orders, chosen: Ints) -> Ints:
+    """Each table under its `chosen` order."""
+    return np.asarray(orders.codes[chosen[:, None], np.take_along_axis(tables, orders.cells[chosen], axis=1)])
