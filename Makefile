@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+PYTEST := $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: search install test lint
+.PHONY: search install test test-thorough lint
 
 search: .venv/installed
 	$(BIN)/normscope search
@@ -10,7 +11,10 @@ search: .venv/installed
 install: .venv/installed
 
 test: .venv/installed-test
-	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not thorough"
+
+test-thorough: .venv/installed-test
+	$(PYTEST) -m thorough
 
 # mypy cannot follow the mapping from folders to packages, so it gets a tree of links in the installed shape.
 lint: .venv/installed-dev

@@ -36,6 +36,7 @@ def run_console(block):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console", "pycon")], ids=lambda page: page.name
 )
+@pytest.mark.thorough
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -47,7 +47,8 @@ def kernel(function: Callable[Concatenate[Reputations, P], R]) -> Callable[Conca
     def call(k: int, /, *args: P.args, **kwargs: P.kwargs) -> R:
         dispatcher, folder = compiled(k)
         arguments = (tuple(range(k)), *args)
-        if folder and not dispatcher.signatures and not any(folder.glob(f"*/*.{function.__name__}-*.nbc")):
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        if folder and not dispatcher.signatures and not any(folder.glob(f"*/{name}-*.nbc")):
             _compile_once(dispatcher, arguments, folder)
         return cast(R, dispatcher(*arguments))
 

@@ -61,6 +61,7 @@ def test_three_reputations_against_all_511_mutants(searched, name):
     assert verify(run, 30).faults == []
 
 
+@pytest.mark.thorough
 def test_four_reputations_against_all_65535_mutants(searched):
     where = "_G:CG:B _B:DG:* GN:CG:B GM:DG:* NN:CN:B MM:DM:B BN:DB:B BM:DG:*"
     run = searched("literal-four", reputations=4, where=where, mu_e=0.01, mu_a=0.02, min_cooperation=0.8, workers=1)
@@ -69,6 +70,7 @@ def test_four_reputations_against_all_65535_mutants(searched):
     assert verify(run, 4).faults == []
 
 
+@pytest.mark.thorough
 def test_every_norm_with_two_reputations(searched):
     model = Model(0.01, 0.03, 0.3)
     run = searched("literal-two", reputations=2, workers=1, **vars(model))
@@ -95,6 +97,7 @@ def test_the_smallest_assignment_error(searched, mu_e):
 
 
 @pytest.mark.parametrize("example", KNOWN["disputed"]["examples"][1:3], ids=lambda example: example["id"])
+@pytest.mark.thorough
 def test_the_published_search_follows_the_stepwise_procedure_among_disputed_norms(searched, example):
     """The slice leaves open what cooperating leads to in the cells BB and BN."""
     disputed, ratios = Norm(int(example["id"])), (1.1, 2.0, 10.0)

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from normscope.core import search as block_search
 from normscope.core.errors import InputError
 from normscope.core.norm import Norm
+from normscope.core.search import block as block_search
 from normscope.runner import open_run
 from normscope.runner.execution import Options
 from normscope.runner.importing import import_norms

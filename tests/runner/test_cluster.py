@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import pytest
 from distributed import Client
 
 from kill import contents, wait_until
@@ -52,6 +53,7 @@ def test_a_cluster_gives_the_same_result_through_a_killed_worker(tmp_path, undis
         assert scheduler.poll() is None
 
 
+@pytest.mark.thorough
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path):
     with socket.socket() as deaf:  # ours, so that nobody else can be listening
         deaf.bind(("127.0.0.1", 0))

@@ -7,6 +7,8 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
+import pytest
+
 from kill import contents, living, torment, wait_until
 from normscope.runner import open_run
 from normscope.runner.workers import available_cores
@@ -55,6 +57,7 @@ def resident_memory(pid):
     return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(pid)]))
 
 
+@pytest.mark.thorough
 def test_sigkill_at_random_moments(tmp_path, full_db):
     assert torment(tmp_path, kills=3, seed=2) >= 1
 
