@@ -2,7 +2,7 @@
 
 python benchmarks/unchanged.py digests    a digest of all CESS at several parameters, to compare across a change
 python benchmarks/unchanged.py screens    the published method with its screens as they are, and ten times wider
-python benchmarks/unchanged.py basins     every flow by the quick pass and its checks, and with tiny steps throughout
+python benchmarks/unchanged.py basins     the quick pass against small steps, and its doubtful flows against the referee
 """
 
 import hashlib
@@ -11,10 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from normscope.core.dynamics import hold_equal
 from normscope.core.kernels import flow
 from normscope.core.kernels.settle import chances, settle
 from normscope.core.model import PAPER_RATIOS
+from normscope.core.referee.probes import norm_of
+from normscope.core.referee.residents import residents
 from normscope.core.search.block import search_block
 from normscope.runner.parameters import Parameters
 
@@ -50,15 +51,25 @@ def digest(parameters, width=1.0):
 
 def basins(parameters):
     task = Parameters.checked(**parameters).task
-    k, flows, doubtful, astray = task.space.k, 0, 0, 0
+    k, model, flows, astray, doubtful = task.space.k, task.model, 0, 0, []
     for block in range(task.space.blocks):
         tables = task.space.batch(block).tables
-        quick, h = settle(k, tables, task.model), np.full((len(tables), k), 1 / k)
-        T = np.ascontiguousarray(hold_equal(chances(k, task.model)[tables].reshape(-1, k, k, k)))
-        status, _, _ = flow.follow(k, T, h, task.model.mu_a, 1e-6, np.inf, 100_000)
-        astray += ((status == flow.ARRIVED) & (np.abs(h - quick.h).max(axis=1) > 1e-6)).sum()
-        flows, doubtful = flows + len(tables), doubtful + (quick.rate == 0).sum()
-    return f"{flows:,} flows, {doubtful:,} in doubt after the quick pass, {astray} end elsewhere"
+        result = settle(k, tables, model)
+        sure, unsure = np.flatnonzero(result.rate > 0), np.flatnonzero(result.rate == 0)
+        T, h = chances(k, model)[tables[sure]].reshape(-1, k, k, k), np.full((len(sure), k), 1 / k)
+        status, _, _ = flow.follow(k, T, h, model.mu_a, 1e-6, np.inf, 100_000)
+        astray += ((status == flow.ARRIVED) & (np.abs(h - result.h[sure]).max(axis=1) > 1e-6)).sum()
+        doubtful += [(tables[i], result.h[i]) for i in unsure if not result.circling[i]]
+        flows += len(tables)
+    refereed, wrong = doubtful[:: 1 + len(doubtful) // 1500], 0
+    for table, h in refereed:
+        follow, lapse = np.divmod(table.reshape(k, k).astype(int), 8)
+        truth = residents(norm_of((follow != lapse).astype(int), follow, lapse), model, patience=1000)
+        wrong += not np.allclose(h, truth.h.astype(float), 1e-3, 0)
+    return (
+        f"{flows:,} flows; of the quick pass's, {astray} end elsewhere with small steps; "
+        f"{len(doubtful):,} in doubt, {len(refereed):,} of them refereed, {wrong} wrong"
+    )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """The reputations of the residents (the paper's "Calculation of the stationary-state population")."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 
 import numpy as np
 
-from normscope.core import digits, integrate
+from normscope.core import digits, integrate, relations
 from normscope.core.arrays import Floats, Numbers
 from normscope.core.model import Model
 from normscope.core.norm import C, D, Norm
@@ -44,38 +45,23 @@ def transitions(norm: Norm, model: Model) -> Numbers:
 
 
 def stationary(norm: Norm, model: Model) -> Stationary:
-    precise_T = transitions(norm, model)
+    precise_T, onto = transitions(norm, model), _relations(norm, model)
     T = precise_T.astype(float)
-    held = hold_equal(T)
+    held = relations.held(T, onto.astype(float))
     h, settled = integrate.end_point(held, np.full(norm.k, 1 / norm.k))
-    precise = digits.decimals((_means(T) * h).sum(axis=1))  # equal fractions start exactly equal
     with digits.many_digits():
+        precise = onto @ digits.decimals(h)
         for _ in range(8 if settled else 0):  # Newton's method
             residual = integrate.drift(precise_T, precise) + precise * (1 - precise.sum())
             J = integrate.jacobian(held, precise.astype(float))
-            precise = precise - digits.decimals(np.linalg.solve(J, _means(T) @ residual.astype(float)))
+            precise = precise - onto @ digits.decimals(np.linalg.solve(J, residual.astype(float)))
     return Stationary(precise, settled, integrate.relaxation_rate(T, precise.astype(float)))
 
 
-def _means(T: Floats) -> Floats:
-    """The matrix that averages over reputations whose fractions start equal and, by the equations, stay equal."""
-    k = T.shape[-1]
-    together = np.ones((*T.shape[:-3], k, k))
-    for _ in range(k - 1):
-        inflow = _mix_meetings(together, T + T.swapaxes(-3, -2))
-        together = together * (np.abs(inflow[..., :, None] - inflow[..., None, :]) < 1e-13).all(axis=(-4, -3))
-    return np.asarray(together / together.sum(axis=-1, keepdims=True))
-
-
-def _mix_meetings(weights: Floats, T: Floats) -> Floats:
-    each = weights[..., None, :, :]
-    return np.asarray((each @ (each @ T).swapaxes(-3, -2)).swapaxes(-3, -2))
-
-
-def hold_equal(T: Floats) -> Floats:
-    """The same flow from the even start, but one in which rounding cannot part equal fractions and leave a saddle."""
-    means = _means(T)
-    return np.asarray(_mix_meetings(means, T) @ means[..., None, :, :])
+def _relations(norm: Norm, model: Model) -> Numbers:
+    basis = relations.reachable(norm.follow.ravel().tolist(), norm.R[..., D].ravel().tolist(), model.mu_e)
+    with digits.many_digits():
+        return relations.projector(basis, Decimal)
 
 
 def attractors(norm: Norm, model: Model) -> list[Floats]:
@@ -96,7 +82,7 @@ def attractors(norm: Norm, model: Model) -> list[Floats]:
 
 def trajectory(norm: Norm, model: Model) -> tuple[Floats, Floats]:
     """Times, and the fractions at each, from the even start until nothing visibly changes."""
-    T = hold_equal(transitions(norm, model).astype(float))
+    T = relations.held(transitions(norm, model).astype(float), _relations(norm, model).astype(float))
     times, points = [0.0], [np.full(norm.k, 1 / norm.k)]
     for t, h in islice(integrate.steps(T, points[0]), 400):
         times.append(t)

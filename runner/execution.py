@@ -62,7 +62,7 @@ def executing(db: Path, options: Options) -> Iterator["Execution"]:
 class Execution:
     def __init__(self, db: Path, options: Options, stopper: Stopper, cleanup: ExitStack) -> None:
         self._db, self._options, self._stopper, self._cleanup = db, options, stopper, cleanup
-        self._writer = Writer(db, self._wait_for_readers)
+        self._writer = Writer(db, self._wait_for_readers, stopper.check)
         self._workers: Workers | None = None
         self._last_complaint = time.monotonic()
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from normscope.core import relations
 from normscope.core.arrays import Bools, Floats, Ints
-from normscope.core.dynamics import hold_equal
 from normscope.core.kernels import flow
 from normscope.core.model import Model
 
@@ -41,13 +41,22 @@ def settle(k: int, tables: Ints, model: Model) -> Settled:
     for start in range(0, len(doubtful), _CHUNK):
         rows = doubtful[start : start + _CHUNK]
         T = lookup.take(tables[rows], axis=0).reshape(-1, k, k, k)
-        h, circling = _carefully(k, hold_equal(T), model.mu_a)
+        h, circling = _carefully(k, held(k, tables[rows], model), model.mu_a)
         result.h[rows], result.circling[rows], result.saddle[rows] = h, circling, _repels(T, h) & ~circling
     return result
 
 
+def held(k: int, tables: Ints, model: Model) -> Floats:
+    """The tables' transition probabilities, with each flow held to the linear relations that it obeys."""
+    T = chances(k, model).take(tables, axis=0).reshape(-1, k, k, k)
+    for i, (follow, lapse) in enumerate(zip((tables >> 3).tolist(), (tables & 7).tolist(), strict=True)):
+        if len(basis := relations.reachable(follow, lapse, model.mu_e)) < k:
+            T[i] = relations.held(T[i], relations.projector(basis))
+    return T
+
+
 def _carefully(k: int, T: Floats, mu_a: float) -> tuple[Floats, Bools]:
-    T, h = np.ascontiguousarray(T), np.full((len(T), k), 1 / k)
+    h = np.full((len(T), k), 1 / k)
     status, rate, _ = flow.follow(k, T, h, mu_a, 1e-4, _DOUBT, 2000)
     rows = np.flatnonzero((status != flow.ARRIVED) | (rate == 0))
     h[rows] = 1 / k

@@ -3,9 +3,11 @@
 import json
 import os
 import socket
+import sqlite3
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,7 +33,8 @@ class Block:
 @dataclass(frozen=True)
 class Writer:
     path: Path
-    waiting: Callable[[], None] = lambda: None  # called while others hold the database
+    waiting: Callable[[], None] = lambda: None  # called while others hold the database; may raise
+    check_stop: Callable[[], None] = lambda: None  # called during long statements; may raise
 
     def add_runs(self, searches: Sequence[Parameters]) -> None:
         """Adds a run for each, unless another process has just done so."""
@@ -43,7 +46,7 @@ class Writer:
     def add_finished_run(self, parameters: str, block: Block, message: str) -> int:
         with writing(self.path, self.waiting) as db:
             run = _add_run(db, parameters, 1)
-            _add_blocks(db, run, [block], block.seconds)
+            _add_blocks(db, run, [block], block.seconds, self.check_stop)
             _log(db, run, message)
             return run
 
@@ -59,7 +62,7 @@ class Writer:
     def commit(self, run: int, blocks: Sequence[Block], seconds: float) -> None:
         """Stores results with their checkpoints. The last block completes the run in the same transaction."""
         with writing(self.path, self.waiting) as db:
-            _add_blocks(db, run, blocks, seconds)
+            _add_blocks(db, run, blocks, seconds, self.check_stop)
 
     def log(self, run: int, message: str) -> None:
         with writing(self.path, self.waiting) as db:
@@ -78,7 +81,9 @@ def _log(db: Database, run: int, message: str) -> None:
     db.execute("INSERT INTO events VALUES (?, ?, ?)", [run, time.time(), message])
 
 
-def _add_blocks(db: Database, run: int, blocks: Sequence[Block], seconds: float) -> None:
+def _add_blocks(
+    db: Database, run: int, blocks: Sequence[Block], seconds: float, check_stop: Callable[[], None]
+) -> None:
     state = next(db.query("SELECT tally, blocks_done, blocks_total FROM runs WHERE run = ?", [run]))
     tally, done = Counter[str](json.loads(state["tally"])), state["blocks_done"]
     for block in blocks:
@@ -90,7 +95,8 @@ def _add_blocks(db: Database, run: int, blocks: Sequence[Block], seconds: float)
         done += 1
     if done == state["blocks_total"] > state["blocks_done"]:
         if "moment 1" in tally:
-            tally["rows"] -= _drop_repeats(db, run)
+            with _interruptible(db, check_stop):
+                tally["rows"] -= _drop_repeats(db, run)
         db.execute("UPDATE runs SET finished = ? WHERE run = ?", [time.time(), run])
         _log(db, run, "Complete.")
     db.execute(
@@ -111,6 +117,19 @@ def _add_families(db: Database, run: int, block: Block) -> None:
     db.conn.executemany(insert(_ROWS_AT_ONCE), (values[start : start + step] for start in range(0, whole, step)))
     if rest := values[whole:]:
         db.conn.execute(insert(len(rest) // len(columns)), rest)
+
+
+@contextmanager
+def _interruptible(db: Database, check_stop: Callable[[], None]) -> Iterator[None]:
+    """SQLite abandons a statement whose progress handler raises, but keeps the reason to itself."""
+    db.conn.set_progress_handler(check_stop, 5_000_000)
+    try:
+        yield
+    except sqlite3.OperationalError:
+        check_stop()
+        raise
+    finally:
+        db.conn.set_progress_handler(None, 0)
 
 
 def _drop_repeats(db: Database, run: int) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError, Norm, analyse, parse_norm
+from normscope.core.kernels.settle import settle
 from normscope.core.model import CORE_RANGE, Model
 from normscope.core.search.block import search_block
 from normscope.core.search.census import census
@@ -14,6 +15,7 @@ from normscope.core.search.estimate import estimate
 from normscope.core.search.spaces import Sample, Whole
 from normscope.core.search.task import Task
 from normscope.core.sets import ids
+from normscope.core.sets.codes import coded
 from normscope.core.sets.selection import Selection
 from normscope.core.taxonomy import class_name
 from normscope.runner import count, norms
@@ -97,6 +99,15 @@ def test_rules_in_any_labels_are_the_matching_part_of_the_whole(full_run):
     assert np.isin(chosen, listed).all()
     assert len(np.unique(ids.canonical(listed, 3))) == len(listed)
     assert all(every.locate(Norm(id)) for id in listed[:: len(listed) // 30].tolist())
+
+
+def test_a_flow_that_keeps_a_fraction_constant_stays_on_its_saddle():
+    norm = Norm(911473990305445330518024, 4)  # h_N = h_M = 1/4 for ever, and just off that lies a cooperative state
+    tables = coded(*ids.cells(ids.relabelled(np.array([norm.id], object), 4)[:, 0], 4))
+    settled = settle(4, tables, Model())
+    assert settled.saddle.all()
+    assert np.sort(settled.h) == pytest.approx(np.tile(np.sort(analyse(norm).fractions), (24, 1)), abs=1e-9)
+    assert analyse(norm).fractions[1:3].tolist() == [0.25, 0.25]
 
 
 def test_a_tie_at_a_typed_ratio_is_not_stable():
