@@ -7,7 +7,7 @@ from normscope.core.errors import InputError
 
 LETTERS = {2: "BG", 3: "BNG", 4: "BNMG", 5: "BNMLG", 6: "BNMLKG"}
 SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
-SMALLEST_PUBLISHED_RATE = 1e-4
+SMALLEST_PUBLISHED_RATE = 5e-4
 LARGEST_BC = 1e6
 CORE_RANGE = (1.1, 10.0)
 PAPER_RATIOS = (1.1, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)
@@ -49,7 +49,7 @@ def check_bc(bc: float) -> float:
 
 
 def check_published(model: Model, k: int, ratios: tuple[float, ...] = ()) -> None:
-    """The paper's arithmetic stops at a fixed derivative, so its error grows as μa falls, until it is all noise."""
+    """The paper's arithmetic stops at a fixed derivative, so its error grows as μa falls, beyond what is screened."""
     if k != 3:
         raise InputError("The published method is the paper's arithmetic for three reputations. Use --method exact.")
     if model.mu_a < SMALLEST_PUBLISHED_RATE:
