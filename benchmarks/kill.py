@@ -28,11 +28,11 @@ def contents(db):
         return [connection.execute(query).fetchall() for query in queries]
 
 
-def living(session):
-    """The processes of a session, apart from dead ones that nobody has collected yet."""
+def living(leader):
+    """The processes of a process group, apart from dead ones that nobody has collected yet."""
     listing = subprocess.run(["ps", "-A", "-o", "pid=,pgid=,stat="], capture_output=True, text=True, check=True).stdout
     rows = [line.split() for line in listing.splitlines()]
-    return [int(pid) for pid, group, state in rows if int(group) == session and not state.startswith("Z")]
+    return [int(pid) for pid, group, state in rows if int(group) == leader and not state.startswith("Z")]
 
 
 def wait_until(condition, seconds=120):

@@ -60,7 +60,7 @@ def _searches(file: Path) -> list[Run]:
 
 def _copy(source: Run, target: Run, writer: Writer) -> None:
     new = np.flatnonzero(source.block_map() & ~target.block_map()).tolist()
-    if new:
+    if new or (source.shards and not target.shards and target.is_partial):  # a shard can be empty
         writer.start(target.number, None, source.shards, f"Merging {len(new):,} blocks from {source.db.name}.")
     for number in new:
         checkpoint = read.checkpoint(source.db, source.number, number)

@@ -15,7 +15,7 @@ from normscope.core.search.task import Tally
 from normscope.runner import locks
 from normscope.runner.parameters import Parameters
 from normscope.runner.store import read
-from normscope.runner.store.connection import DEFAULT_DB, NoRuns, PathLike, damaged
+from normscope.runner.store.connection import DEFAULT_DB, READERS_PATIENCE, NoRuns, PathLike, damaged
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,17 @@ class Run:
             )
 
 
-def status(db: PathLike = DEFAULT_DB, *, _patience: float = 20.0) -> list[Run]:
+def status(db: PathLike = DEFAULT_DB) -> list[Run]:
     """All runs of a database, oldest first."""
-    path = Path(db)
+    return read_runs(Path(db), READERS_PATIENCE)
+
+
+def read_runs(path: Path, patience: float) -> list[Run]:
+    """Waits so many seconds for a database that is locked."""
     try:
-        runs = [_run(path, row) for row in read.runs(path, _patience)]
+        runs = [_run(path, row) for row in read.runs(path, patience)]
         if any(run.state == "interrupted" for run in runs):  # or it has finished since it was read
-            runs = [_run(path, row) for row in read.runs(path, _patience)]
+            runs = [_run(path, row) for row in read.runs(path, patience)]
         return runs
     except NormscopeError:
         raise

@@ -18,7 +18,7 @@ from normscope.core.errors import NormscopeError
 from normscope.core.norm import Norm
 from normscope.core.notation import parse_norm
 from normscope.core.question import Question
-from normscope.runner.runs import Run, status
+from normscope.runner.runs import Run, read_runs
 from normscope.runner.store.connection import NoRuns
 from normscope.tui.screens.view import VIEWS, View
 from normscope.tui.theme import DARK, LIGHT
@@ -73,7 +73,7 @@ class Normscope(App[None]):
             ended = [job for job in workspace.jobs if job.has_ended]
             runs, problem = workspace.runs, None
             try:
-                runs = await in_thread(status, workspace.db, _patience=_PATIENCE)
+                runs = await in_thread(read_runs, workspace.db, _PATIENCE)
             except NoRuns:
                 runs = []
             except NormscopeError as error:

@@ -22,7 +22,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 DEFAULT_DB = "normscope.db"
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"NrmS")
-_READERS_PATIENCE = 20.0  # seconds
+READERS_PATIENCE = 20.0  # seconds
 
 
 class NoRuns(InputError):
@@ -30,7 +30,7 @@ class NoRuns(InputError):
 
 
 @contextmanager
-def reading(path: Path, patience: float = _READERS_PATIENCE) -> Iterator[Database]:
+def reading(path: Path, patience: float = READERS_PATIENCE) -> Iterator[Database]:
     """One consistent view. Keep it short: a runner cannot commit meanwhile."""
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise NoRuns(f"There is no database {path}. Run `normscope search` first, or name one with --db.")
