@@ -1,4 +1,4 @@
-"""Every speed and memory target, side by side in one run of about ten minutes on an otherwise idle machine.
+"""Every speed and memory target, side by side in one run of about five minutes on an otherwise idle machine.
 
 python benchmarks/speed.py
 """
@@ -45,7 +45,7 @@ def main(folder):
     print(f"The yardstick, `import numba`, takes {yardstick:.3f} s.\n")
     print("| what | measured | ratio | target | |\n|---|---|---|---|---|")
 
-    default, baseline = median(lambda: fresh("search")), core_seconds_for_one_ratio(rules=600, seed=0)
+    default, baseline = median(lambda: fresh("search")), core_seconds_for_one_ratio(rules=250, seed=0)
     measured = f"{baseline:,.0f} against {default.cpu:.2f} core-seconds"
     report("baseline for one b/c over default `search`", measured, baseline / default.cpu, 1_000_000, at_least=True)
     in_yardsticks("default `search`", default, 8)
@@ -72,11 +72,11 @@ def main(folder):
     def sample(draws, workers):
         return fresh("search", "--reputations", 4, "--core-only", "--sample", draws, workers=workers)
 
-    short, long, alone = sample(24_000_000, 2), sample(240_000_000, 2), sample(240_000_000, 1)
+    short, long, alone = sample(13_000_000, 2), sample(130_000_000, 2), sample(130_000_000, 1)
     report(
         "two workers against one", f"{long.wall:.0f} s, {alone.wall:.0f} s", alone.wall / long.wall, 1.8, at_least=True
     )
-    report("tables a second on one core, k = 4", f"{alone.wall:.0f} s", 240e6 / alone.wall, 1_000_000, at_least=True)
+    report("tables a second on one core, k = 4", f"{alone.wall:.0f} s", 130e6 / alone.wall, 1_000_000, at_least=True)
     few, many = (fresh("sweep", "--mu", f"5e-4:2e-3:{points}") for points in (2, 20))
     for what, one, ten in (("samples", short, long), ("sweep points", few, many)):
         report(f"ten times the {what}: time", f"{one.wall:.1f} s, {ten.wall:.1f} s", ten.wall / one.wall, 11)

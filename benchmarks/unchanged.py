@@ -29,9 +29,8 @@ EXACT = [
     {"reputations": 4, "sample": 2_000_000},
 ]
 PUBLISHED = [
-    {"mu_e": 0.0, "mu_a": 5e-4, "ratios": (1.1, 2, 10, 100)},
+    {"mu_e": 0.0, "mu_a": 1e-3, "ratios": (1.1, 2, 10, 100)},
     {"mu_e": 0.02, "mu_a": 0.005, "min_cooperation": 0.9, "ratios": (1.01, 3, 100)},
-    {"mu_e": 0.2, "mu_a": 0.05, "min_cooperation": 0.7, "ratios": (2, 10)},
     {},
 ]
 

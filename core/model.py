@@ -7,7 +7,7 @@ from normscope.core.errors import InputError
 
 LETTERS = {2: "BG", 3: "BNG", 4: "BNMG", 5: "BNMLG", 6: "BNMLKG"}
 SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
-SMALLEST_PUBLISHED_RATE = 5e-4
+SMALLEST_PUBLISHED_RATE = 1e-3
 LARGEST_BC = 1e6
 CORE_RANGE = (1.1, 10.0)
 PAPER_RATIOS = (1.1, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)

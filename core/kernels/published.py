@@ -2,7 +2,7 @@
 
 Where an integration stops, its payoff is off by exactly (dH/dt)·v, and so by at most STOP/STEP times the spread of the
 values v. A mutant that truly loses more than twice that cannot appear to win. Every single deviation is tried, and
-every combination of them whose true losses add up to less.
+every combination of them whose true losses add up to less than _OVERLAP times that.
 """
 
 import numpy as np
@@ -18,6 +18,7 @@ from normscope.core.model import Model
 from normscope.core.sets.codes import prescribes_c
 
 _LEFT = STOP / STEP  # the derivative that remains where an integration stops
+_OVERLAP = 10  # deviations shift the mutant's fractions, so together they can lose less than one by one
 _MOST = 4**9  # mutants of one table: each cell kept, or changed with one of three outcomes
 
 
@@ -140,7 +141,7 @@ def _describe(table: Ints, h: Floats, chances: Floats, moves: Floats, received: 
 
 @inlined
 def _windows(inverse: Floats, moves: Floats, received: Floats, ratios: Floats, width: float, window: Floats) -> None:
-    """At each ratio, the most by which the arithmetic can be wrong about a difference of payoffs."""
+    """At each ratio, the true loss beyond which a combination of deviations is not tried."""
     for r in range(len(ratios)):
         least, most = np.inf, -np.inf
         for x in range(3):
@@ -148,7 +149,7 @@ def _windows(inverse: Floats, moves: Floats, received: Floats, ratios: Floats, w
             for z in range(3):
                 value += inverse[x, z] * (ratios[r] * received[z] - moves[z, 3])
             least, most = min(least, value), max(most, value)
-        window[r] = width * 2 * _LEFT * max(most - least, 1.0)
+        window[r] = width * _OVERLAP * 2 * _LEFT * max(most - least, 1.0)
 
 
 @inlined

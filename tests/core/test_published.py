@@ -41,7 +41,7 @@ def test_a_whole_class_of_the_paper_is_reproduced(full_run):
     assert len(np.setdiff1d(ids_of(exact), ids_of(published))) == KNOWN["disputed"]["only_exact_by_class"]["C3P1R1"]
 
 
-@pytest.mark.parametrize("rates", [{}, {"mu_e": 0.003, "mu_a": 0.0008}])
+@pytest.mark.parametrize("rates", [{}, {"mu_e": 0.003, "mu_a": 0.0012}])
 def test_tenfold_screens_change_nothing(rates):
     where = "GG:CG:B GB:DG BG:CG:B GN:CG NG:CG BB:D*"
     usual, wide = (found(width, method="published", where=where, **rates) for width in (1.0, 10.0))
