@@ -72,11 +72,11 @@ def main(folder):
     def sample(draws, workers):
         return fresh("search", "--reputations", 4, "--core-only", "--sample", draws, workers=workers)
 
-    short, long, alone = sample(13_000_000, 2), sample(130_000_000, 2), sample(130_000_000, 1)
+    short, long, alone = sample(19_000_000, 2), sample(190_000_000, 2), sample(190_000_000, 1)
     report(
         "two workers against one", f"{long.wall:.0f} s, {alone.wall:.0f} s", alone.wall / long.wall, 1.8, at_least=True
     )
-    report("tables a second on one core, k = 4", f"{alone.wall:.0f} s", 130e6 / alone.wall, 1_000_000, at_least=True)
+    report("tables a second on one core, k = 4", f"{alone.wall:.0f} s", 190e6 / alone.wall, 1_000_000, at_least=True)
     few, many = (fresh("sweep", "--mu", f"5e-4:2e-3:{points}") for points in (2, 20))
     for what, one, ten in (("samples", short, long), ("sweep points", few, many)):
         report(f"ten times the {what}: time", f"{one.wall:.1f} s, {ten.wall:.1f} s", ten.wall / one.wall, 11)

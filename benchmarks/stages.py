@@ -53,6 +53,7 @@ def stages(folder):
     computing = seconds(
         lambda: blocks.extend(Block(n, search.search_block(task, n), 0) for n in range(task.space.blocks))
     )
+    flow.follow = follow
     unchecked = seconds(
         lambda: [follow(k, T, np.full_like(h, 1 / k), mu, 1e6, np.inf, 30) for k, T, h, mu, *_ in solves]
     )
