@@ -18,37 +18,37 @@ if TYPE_CHECKING:
     from normscope.core import NormscopeError as NormscopeError
     from normscope.core import analyse as analyse
     from normscope.core import parse_norm as parse_norm
-    from normscope.core.errors import Caveat as Caveat
-    from normscope.core.errors import PassedOver as PassedOver
     from normscope.core.inspection.comparison import compare as compare
     from normscope.core.inspection.scan import scan as scan
+    from normscope.core.interface.errors import Caveat as Caveat
+    from normscope.core.interface.errors import PassedOver as PassedOver
     from normscope.figures.report.folder import report as report
     from normscope.runner.audit.certify import certify as certify
     from normscope.runner.audit.verify import verify as verify
     from normscope.runner.engine.run import Run as Run
     from normscope.runner.engine.stopping import Stopped as Stopped
-    from normscope.runner.importing import import_norms as import_norms
-    from normscope.runner.populations.searching import search_private as search_private
-    from normscope.runner.populations.simulating import evolve as evolve
-    from normscope.runner.populations.simulating import simulate as simulate
+    from normscope.runner.experiments.simulating import evolve as evolve
+    from normscope.runner.experiments.simulating import simulate as simulate
     from normscope.runner.results.diff import diff as diff
     from normscope.runner.results.neighbours import neighbours as neighbours
+    from normscope.runner.results.runs import open_run as open_run
+    from normscope.runner.results.runs import status as status
     from normscope.runner.results.selecting import Count as Count
     from normscope.runner.results.selecting import count as count
     from normscope.runner.results.selecting import norms as norms
     from normscope.runner.results.table import table as table
-    from normscope.runner.runs import merge as merge
-    from normscope.runner.runs import open_run as open_run
-    from normscope.runner.runs import resume as resume
-    from normscope.runner.runs import search as search
-    from normscope.runner.runs import status as status
-    from normscope.runner.sweeping import sweep as sweep
+    from normscope.runner.searches.importing import import_norms as import_norms
+    from normscope.runner.searches.private import search_private as search_private
+    from normscope.runner.searches.searching import merge as merge
+    from normscope.runner.searches.searching import resume as resume
+    from normscope.runner.searches.searching import search as search
+    from normscope.runner.searches.sweeping import sweep as sweep
 
     __version__: str
 
 _NAMES = {
     "core": "Analysis InputError Norm NormscopeError analyse parse_norm",
-    "core.errors": "Caveat PassedOver",
+    "core.interface.errors": "Caveat PassedOver",
     "core.inspection.comparison": "compare",
     "core.inspection.scan": "scan",
     "figures.report.folder": "report",
@@ -56,15 +56,16 @@ _NAMES = {
     "runner.audit.verify": "verify",
     "runner.engine.run": "Run",
     "runner.engine.stopping": "Stopped",
-    "runner.importing": "import_norms",
-    "runner.populations.searching": "search_private",
-    "runner.populations.simulating": "evolve simulate",
+    "runner.searches.importing": "import_norms",
+    "runner.searches.private": "search_private",
+    "runner.experiments.simulating": "evolve simulate",
     "runner.results.diff": "diff",
     "runner.results.neighbours": "neighbours",
     "runner.results.selecting": "Count count norms",
     "runner.results.table": "table",
-    "runner.runs": "merge open_run resume search status",
-    "runner.sweeping": "sweep",
+    "runner.results.runs": "open_run status",
+    "runner.searches.searching": "merge resume search",
+    "runner.searches.sweeping": "sweep",
 }
 _MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted([*_MODULES, "plot"])

@@ -22,10 +22,10 @@ from normscope.figures.scan import scan_figure
 from normscope.figures.sweep import sweep_figure
 from normscope.figures.taxonomy import taxonomy
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import selected
 from normscope.runner.results.statistics import Statistics
-from normscope.runner.runs import NormRun, RunLike, as_run
-from normscope.runner.sweeping import Sweep
+from normscope.runner.searches.sweeping import Sweep
 
 if TYPE_CHECKING:
     from normscope.core.populations.evolution import Evolution

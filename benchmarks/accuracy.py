@@ -15,10 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from normscope.core.arrays import Ints
 from normscope.core.inspection.methods import analyse
+from normscope.core.interface.arrays import Ints
 from normscope.core.kernels.settle import probabilities, settle
-from normscope.core.model import Model
 from normscope.core.norms.norm import Norm
 from normscope.core.referee.naming import class_of, labellings
 from normscope.core.referee.payoffs import MutantPayoffs
@@ -28,6 +27,7 @@ from normscope.core.referee.sampling import RowSample
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.verdicts import contains, same_ends
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PublicModel
 from normscope.runner import Run, search
 from normscope.runner.audit.verify import verify
 from normscope.runner.results.selecting import selected
@@ -49,7 +49,7 @@ POINTS = [
 _CORNERS = 0.997 * np.eye(3) + np.array([0.7, 1.0, 1.3]) / 1000
 
 
-def risky_tables(model: Model, count: int, random: Random) -> Ints:
+def risky_tables(model: PublicModel, count: int, random: Random) -> Ints:
     """Of 200 times as many random tables, those that a crude integration shows to be the likeliest to go wrong."""
     codes = np.array([8 * follow + lapse for follow in range(3) for lapse in range(follow + 1)], np.uint8)
     tables = random.choice(codes, (200 * count, 9))
@@ -68,12 +68,12 @@ def as_norm(table: Ints) -> Norm:
     return norm_of((follow != lapse).astype(int), follow, np.where(follow != lapse, lapse, 0))
 
 
-def has_several_attractors(norm: Norm, model: Model) -> bool:
+def has_several_attractors(norm: Norm, model: PublicModel) -> bool:
     ends = [h for fate, h in (end_point(norm, model, corner) for corner in _CORNERS) if fate == "settles"]
     return len(ends) > 1 and np.ptp(ends, axis=0).max() > 1e-3
 
 
-def faults_of_flows(tables: Ints, model: Model) -> Iterator[str]:
+def faults_of_flows(tables: Ints, model: PublicModel) -> Iterator[str]:
     kernel = settle(3, tables, model)
     for norm, h, circling, saddle in zip(map(as_norm, tables), kernel.h, kernel.circling, kernel.saddle, strict=True):
         truth = residents(norm, model, patience=1000)
@@ -90,7 +90,7 @@ def hardest_norms(run: Run, count: int, random: Random) -> list[Norm]:
     return [norm.relabelled(random.permutation(3).tolist()) for norm in row_sample.hard()]
 
 
-def faults_of_analysis(norm: Norm, model: Model) -> Iterator[str]:
+def faults_of_analysis(norm: Norm, model: PublicModel) -> Iterator[str]:
     analysis, truth = analyse(norm, **vars(model)), residents(norm, model, patience=1000)
     agrees = {"fate": truth.fate == ("settles" if analysis.is_settled else "circles")}
     if truth.fate == "settles" and analysis.is_settled:
@@ -111,7 +111,7 @@ def faults_of_analysis(norm: Norm, model: Model) -> Iterator[str]:
 
 def check(number: int, sample: int, seed: int) -> bool:
     mu_e, mu_a, min_cooperation, max_bc = POINTS[number - 1]
-    model, random = Model(float(mu_e), mu_a, min_cooperation), np.random.default_rng([seed, number])
+    model, random = PublicModel(float(mu_e), mu_a, min_cooperation), np.random.default_rng([seed, number])
     with tempfile.TemporaryDirectory() as folder:
         run = search(Path(folder, "run.db"), workers=1, max_bc=max_bc, **vars(model))
         result, norms = verify(run, sample, seed), hardest_norms(run, sample // 3, random)

@@ -11,13 +11,13 @@ import time
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.referee.stepwise import procedure
+from normscope.core.theory.model import PublicModel
 
 ASSIGNMENT_RULES = 64_573_605  # up to labels
-_MODEL = (Model.mu_e, Model.mu_a, Model.min_cooperation)
+_MODEL = (PublicModel.mu_e, PublicModel.mu_a, PublicModel.min_cooperation)
 _RATIO, _ACTION_RULES = np.array([2.0]), np.arange(512)
 
 
@@ -29,7 +29,7 @@ def stable_action_rules(assignment_rule: int) -> list[int]:
     for action_rule in range(512):
         if not action_rule & pointless:
             _, cooperation, gains = procedure(3, R, action_rule, _MODEL, _RATIO, _ACTION_RULES)
-            if cooperation > Model.min_cooperation and gains[0] < 0:
+            if cooperation > PublicModel.min_cooperation and gains[0] < 0:
                 found.append(action_rule)
     return found
 

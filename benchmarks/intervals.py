@@ -7,7 +7,7 @@ from collections import Counter
 
 from normscope.core.search.block import search_block
 from normscope.core.search.estimate import estimate
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 
 
 def tally(**parameters):

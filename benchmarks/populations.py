@@ -10,10 +10,10 @@ import numpy as np
 
 from measure import NORMSCOPE, YARDSTICK, median, once
 from normscope.core import parse_norm
-from normscope.core.errors import Caveat
+from normscope.core.interface.errors import Caveat
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.population import Population
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.runner.experiments.simulating import evolve, simulate
 
 REPEATS = 3
 FOUR = "k=4 " + " ".join(f"_{y}:{cell}" for y, cell in zip("BNMG", ("DG:N", "DM:B", "CG:N", "CG:B"), strict=True))

@@ -20,7 +20,7 @@ from normscope.core.populations.plain import play_plainly
 from normscope.core.populations.rules import rules_of
 from normscope.core.screening.tested import ALLD, NOBODY, RESIDENT
 from normscope.core.screening.trials import Trials
-from normscope.runner.populations.searching import private_parameters
+from normscope.runner.searches.private import private_parameters
 
 SLICE = {"where": "GG:CG:B", "bc": 3, "min_cooperation": 0.98}
 CASES = {

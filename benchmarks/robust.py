@@ -10,7 +10,7 @@ import numpy as np
 
 import normscope
 from normscope import Norm
-from normscope.core.display import with_error
+from normscope.core.interface.display import with_error
 from normscope.core.populations.estimates import mean_and_error
 from normscope.core.populations.fast.batch import Mixture, Setting
 from normscope.core.populations.parameters import Parameters
@@ -18,7 +18,7 @@ from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import Sampling, help_in, jobs_for, payoffs_from
 from normscope.core.screening.plainly import measure_plainly
 from normscope.core.theory.mutants import deviations
-from normscope.runner.populations.threads import Threads
+from normscope.runner.experiments.threads import Threads
 
 BC, PLAYERS = 3, 50
 VARIATIONS = [

@@ -16,9 +16,9 @@ import numpy as np
 from measure import NORMSCOPE, YARDSTICK, median, once
 from normscope.core.kernels import flow, runge_kutta
 from normscope.core.search import block as search
-from normscope.runner.block import Block
-from normscope.runner.parameters import search_parameters
-from normscope.runner.runs import open_run
+from normscope.runner.kinds.parameters import search_parameters
+from normscope.runner.results.runs import open_run
+from normscope.runner.store.block import Block
 from normscope.runner.store.write import Writer
 
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from normscope.core.kernels import flow
 from normscope.core.kernels.settle import probabilities, settle
-from normscope.core.model import PAPER_RATIOS
 from normscope.core.referee.random_norms import norm_of
 from normscope.core.referee.residents import residents
 from normscope.core.search.block import search_block
-from normscope.runner.parameters import search_parameters
+from normscope.core.theory.model import PAPER_RATIOS
+from normscope.runner.kinds.parameters import search_parameters
 
 EXACT = [
     {},

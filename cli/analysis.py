@@ -5,8 +5,8 @@ from typing import Any
 
 from normscope.cli.output import finite, print_table
 from normscope.core import Analysis
-from normscope.core.arrays import Floats
 from normscope.core.inspection.analysis import SADDLE
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.catalogue import NamedNorm, find
 from normscope.core.norms.norm import full_id
 from normscope.core.theory.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations

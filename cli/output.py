@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any
 
-from normscope.core.errors import PassedOver
+from normscope.core.interface.errors import PassedOver
 
 _passed_over: list[str] = []
 

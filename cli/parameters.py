@@ -9,7 +9,7 @@ import numpy as np
 
 from normscope.cli.output import pass_over
 from normscope.core import InputError
-from normscope.core.model import with_both_rates
+from normscope.core.theory.model import with_both_rates
 from normscope.runner.files.config import read_config
 
 _MOST_POINTS = 1000

@@ -7,13 +7,13 @@ from typing import Any
 
 from normscope.cli.output import note, print_classes, print_json, print_table
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
+from normscope.runner.engine.progress import duration
 from normscope.runner.kinds.base import Totals
 from normscope.runner.kinds.exact import ExactSearch
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.progress import duration
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun, open_run
 from normscope.runner.results.selecting import count_at_each
-from normscope.runner.runs import NormRun, open_run
 
 
 def run_as_json(run: NormRun) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from normscope.cli.output import print_table
 from normscope.cli.populations import about, estimates, print_method
-from normscope.core.display import with_error
+from normscope.core.interface.display import with_error
 from normscope.core.populations.simulation import AGREEMENT, RIVALS, Simulation
 
 

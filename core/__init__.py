@@ -3,9 +3,9 @@
 The names below are public; the modules are not.
 """
 
-from normscope.core.errors import InputError, NormscopeError
 from normscope.core.inspection.analysis import Analysis
 from normscope.core.inspection.methods import analyse
+from normscope.core.interface.errors import InputError, NormscopeError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import parse_norm
 

@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from normscope.core.arrays import Floats
-from normscope.core.model import PAPER_RATIOS, letters
+from normscope.core.interface.arrays import Floats
+from normscope.core.norms.letters import letters
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PAPER_RATIOS
 from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE
 from normscope.figures.panels import GivenAxes, legend, lettered, panels
 from normscope.runner.results.statistics import BINS, Statistics

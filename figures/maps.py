@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from normscope.core.arrays import Floats
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats
+from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
 from normscope.figures.panels import GivenAxes, lettered, panels
 
-Point = tuple[Model, dict[str, int]]  # the parameters, and the core set by class
+Point = tuple[PublicModel, dict[str, int]]  # the parameters, and the core set by class
 _MOST_THRESHOLDS, _MOST_TICKS = 4, 5
 
 
@@ -27,7 +27,7 @@ def is_plane(points: list[Point]) -> bool:
 
 def map_figure(points: list[Point], ax: GivenAxes = None) -> Figure:
     """Each point is one cell, however the rates are spaced. A cell without norms is grey."""
-    mu_e, mu_a, levels = (sorted({vars(model)[name] for model, _ in points}) for name in vars(Model()))
+    mu_e, mu_a, levels = (sorted({vars(model)[name] for model, _ in points}) for name in vars(PublicModel()))
     by_type = {model: _by_type(classes) for model, classes in points}
     names = ["core set", *sorted({name for counts in by_type.values() for name in +counts} - {"core set"})]
     columns = len(names) if len(levels) > 1 or len(names) < 4 else math.ceil(len(names) / 2)
@@ -35,7 +35,7 @@ def map_figure(points: list[Point], ax: GivenAxes = None) -> Figure:
     figure, grid = panels((3.0 * columns, 2.75 * rows + 0.2), ax, rows, columns)
     maps = [(level, name) for level in levels for name in names]
     for place, ((level, name), axes) in enumerate(zip(maps, grid, strict=False)):
-        counts = np.array([[float(by_type[Model(e, a, level)][name]) for e in mu_e] for a in mu_a])
+        counts = np.array([[float(by_type[PublicModel(e, a, level)][name]) for e in mu_e] for a in mu_a])
         _draw(axes, counts, mu_e, mu_a)
         axes.set_title(lettered(place, name + f", $p_c \\geq$ {level:.6g}" * (len(levels) > 1)), loc="left")
     for unused in grid[len(maps) :]:

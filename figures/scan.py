@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from normscope.core.arrays import Bools, Floats
 from normscope.core.inspection.scan import Scan
-from normscope.core.model import CORE_RANGE
+from normscope.core.interface.arrays import Bools, Floats
+from normscope.core.theory.model import CORE_RANGE
 from normscope.figures.canvas import GREY, INK, PALETTE
 from normscope.figures.panels import GivenAxes, panels
 

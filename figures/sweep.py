@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullFormatter
 
-from normscope.core.model import Model
+from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
 from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour
 from normscope.figures.maps import Point, is_plane, map_figure
@@ -64,10 +64,10 @@ def _curves(points: list[Point], ax: GivenAxes) -> Figure:
     return figure
 
 
-def _parameters(models: list[Model]) -> dict[str, Callable[[Model], float]]:
+def _parameters(models: list[PublicModel]) -> dict[str, Callable[[PublicModel], float]]:
     """Error rates that move together are one parameter."""
     pairs = {(model.mu_e, model.mu_a) for model in models}
-    rates: dict[str, Callable[[Model], float]] = {r"$\mu_e$": lambda m: m.mu_e, r"$\mu_a$": lambda m: m.mu_a}
+    rates: dict[str, Callable[[PublicModel], float]] = {r"$\mu_e$": lambda m: m.mu_e, r"$\mu_a$": lambda m: m.mu_a}
     if all(mu_e == mu_a for mu_e, mu_a in pairs):
         rates = {r"$\mu$": lambda m: m.mu_a}
     elif 1 < len(pairs) == len({mu_e for mu_e, _ in pairs}) == len({mu_a for _, mu_a in pairs}):

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from normscope.core.model import letters
+from normscope.core.norms.letters import letters
 from normscope.core.norms.norm import Norm, id_limit
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from normscope.core.sets.families import Families
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.results.selecting import selected
 
 ROOT = Path(__file__).parent.parent

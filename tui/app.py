@@ -14,10 +14,11 @@ from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
-from normscope.core import Norm, NormscopeError, compiling, parse_norm
+from normscope.core import Norm, NormscopeError, parse_norm
+from normscope.core.compilation import compiling
 from normscope.core.norms.catalogue import CATALOGUE
 from normscope.runner.engine.run import read_runs
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.runner.store.connection import NoRuns
 from normscope.tui.screens.view import VIEWS, View
 from normscope.tui.state.background import compiling_runs

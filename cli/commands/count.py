@@ -26,8 +26,8 @@ def command(
       normscope count --where 'GB:DN:* BG:[CD]N'
       normscope count --conjecture
     """
+    from normscope.runner.results.runs import open_run
     from normscope.runner.results.selecting import count_obeying, count_selected
-    from normscope.runner.runs import open_run
 
     chosen = open_run(db, run)
     count = count_selected(chosen, selection)

@@ -32,7 +32,7 @@ def command(
       normscope diff 1 2 --list only-second --format ids
     """
     from normscope.runner.results.diff import PARTS, diff_selected
-    from normscope.runner.runs import open_run
+    from normscope.runner.results.runs import open_run
 
     check_format(format, json)
     if part is None and (format is not None or limit is not None):

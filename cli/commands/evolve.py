@@ -12,8 +12,8 @@ from normscope.cli import options as o
 from normscope.cli.output import note, print_json, print_table, until_reader_leaves, without_nan
 from normscope.cli.parameters import ratios_in
 from normscope.cli.populations import Norms, Population, Sampling, about, estimates, print_method, split
-from normscope.core.display import with_error
-from normscope.core.model import check_bc
+from normscope.core.interface.display import with_error
+from normscope.core.theory.model import check_bc
 from normscope.figures.canvas import format_of, write_figure
 from normscope.runner.files.output import check_outputs, write_file
 
@@ -48,7 +48,7 @@ def command(
       normscope evolve L1 --plot triangle.pdf
       normscope evolve L3 L6 ALLD --bc 2,3,5 --payoffs payoffs.csv
     """
-    from normscope.runner.populations.simulating import USUAL_BC, evolve
+    from normscope.runner.experiments.simulating import USUAL_BC, evolve
 
     ratios = [check_bc(ratio) for ratio in ratios_in(bc) or [USUAL_BC]]
     if plot:

@@ -24,8 +24,8 @@ def command(
       normscope list --format ess-ids | bzip2 > ESS_ids.bz2
     """
     from normscope.runner.results.provenance import provenance
+    from normscope.runner.results.runs import open_run
     from normscope.runner.results.selecting import in_order
-    from normscope.runner.runs import open_run
 
     check_format(format, json)
     chosen = open_run(db, run)

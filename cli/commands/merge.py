@@ -8,7 +8,7 @@ from typer import Argument
 
 from normscope.cli import options as o
 from normscope.cli.output import note, print_json
-from normscope.core.wording import how_to_resume
+from normscope.core.interface.wording import how_to_resume
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     """
     from normscope.cli.runs import run_as_json, warnings_after
     from normscope.runner.engine.merge import missing_shards
-    from normscope.runner.runs import merge
+    from normscope.runner.searches.searching import merge
 
     runs = merge(files, db)
     if json:

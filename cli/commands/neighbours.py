@@ -17,7 +17,7 @@ def command(
       normscope neighbours 146030590244 --bc 3
     """
     from normscope.runner.results.neighbours import neighbours_among
-    from normscope.runner.runs import open_run
+    from normscope.runner.results.runs import open_run
 
     found = neighbours_among(open_run(db, run), " ".join(norm), selection)
     if json:

@@ -29,7 +29,7 @@ def command(
       normscope report --bc 3
     """
     from normscope.figures.report.folder import report as write_report
-    from normscope.runner.runs import open_run
+    from normscope.runner.results.runs import open_run
 
     report = write_report(open_run(db, run), out, format, bc)
     if json:

@@ -31,7 +31,7 @@ def command(
     """
     from normscope.runner.audit.reproduce import UNEXPLAINED, compare
     from normscope.runner.engine.execution import start_runs
-    from normscope.runner.parameters import search_parameters
+    from normscope.runner.kinds.parameters import search_parameters
 
     exact, published = start_runs(db, [search_parameters(), search_parameters(method="published")], execution)
     claims = compare(exact, published)

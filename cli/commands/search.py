@@ -8,7 +8,7 @@ from normscope.cli import options as o
 from normscope.cli.output import pass_over
 from normscope.cli.parameters import ratios_in, with_config, with_rules_read
 from normscope.core import InputError
-from normscope.core.model import check_bc
+from normscope.core.theory.model import check_bc
 from normscope.runner.files.config import MOST_RATIOS
 
 
@@ -42,7 +42,7 @@ def command(
     """
     from normscope.cli.runs import print_summary
     from normscope.runner.engine.execution import start_runs
-    from normscope.runner.parameters import search_parameters
+    from normscope.runner.kinds.parameters import search_parameters
 
     values = with_config(config, **model, **space, sample=sample, seed=seed, core_only=core_only, bc=ratios_in(bc))
     ratios = [check_bc(ratio) for ratio in values.pop("bc", ())]

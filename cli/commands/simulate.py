@@ -52,7 +52,7 @@ def command(
       normscope simulate L1 L3 L6 --vary mu-p=0.001:0.2:8 --plot errors.pdf
     """
     from normscope.cli.simulation import as_json, print_simulation
-    from normscope.runner.populations.simulating import simulate
+    from normscope.runner.experiments.simulating import simulate
 
     for picture in filter(None, (plot, matrix)):
         format_of(picture)
@@ -87,8 +87,8 @@ def _vary(norms: list[str], vary: str, arguments: dict[str, Any], plot: Path | N
     from normscope.core.populations.parameters import Parameters
     from normscope.core.populations.players import as_norms
     from normscope.core.populations.rules import norms_in_effect
-    from normscope.runner.populations.simulating import simulate
-    from normscope.runner.progress import each_in_turn
+    from normscope.runner.engine.progress import each_in_turn
+    from normscope.runner.experiments.simulating import simulate
 
     name, _, text = vary.partition("=")
     if (rate := name.strip().replace("-", "_")) not in ("mu_p", "mu_e", "mu_a") or not text:

@@ -17,8 +17,8 @@ def command(db: o.Db = o.DEFAULT_DB, run: o.RunNumber = None, json: o.Json = Fal
       normscope status --db four.db --run 1
     """
     from normscope.cli.runs import run_as_json
-    from normscope.runner.progress import duration
-    from normscope.runner.runs import open_run, status
+    from normscope.runner.engine.progress import duration
+    from normscope.runner.results.runs import open_run, status
 
     runs = status(db) if run is None else [open_run(db, run)]
     if json:

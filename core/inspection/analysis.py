@@ -6,16 +6,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.display import html_result, html_table
-from normscope.core.errors import InputError
 from normscope.core.inspection.verdict import range_in_words, verdict
-from normscope.core.model import CORE_RANGE, Model
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.display import html_result, html_table
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.labels import paper_order
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import names_by_id
 from normscope.core.theory import conjecture, digits, dynamics, taxonomy
 from normscope.core.theory.edges import Edge, edges
+from normscope.core.theory.model import CORE_RANGE, PublicModel
 from normscope.core.theory.mutants import Mutants, mutants
 from normscope.core.theory.stability import Interval, Stability, stability
 
@@ -28,7 +28,7 @@ class Analysis:
     """What the theory says about one norm. Its arrays follow the order of `norm.letters`."""
 
     norm: Norm
-    model: Model
+    model: PublicModel
     bc: float
 
     method: ClassVar[str] = "exact"

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from normscope.core.display import frame, html_result, html_table
-from normscope.core.errors import InputError
 from normscope.core.inspection.analysis import SADDLE, Analysis
 from normscope.core.inspection.methods import analyse
-from normscope.core.model import letters
+from normscope.core.interface.display import frame, html_result, html_table
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike
 from normscope.core.theory.mutants import deviations
 

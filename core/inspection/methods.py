@@ -1,9 +1,9 @@
 """Chooses between the exact and the published method for one norm."""
 
-from normscope.core.arguments import choice
 from normscope.core.inspection.analysis import Analysis
-from normscope.core.model import Model, check_bc, with_both_rates
+from normscope.core.interface.arguments import choice
 from normscope.core.norms.notation import NormLike, as_norm
+from normscope.core.theory.model import PublicModel, check_bc, with_both_rates
 
 
 def analyse(
@@ -13,7 +13,7 @@ def analyse(
     mu: float | None = None,
     mu_e: float | None = None,
     mu_a: float | None = None,
-    min_cooperation: float = Model.min_cooperation,
+    min_cooperation: float = PublicModel.min_cooperation,
     method: str = "exact",
     reputations: int | None = None,
 ) -> Analysis:
@@ -22,7 +22,7 @@ def analyse(
     `mu` sets both error rates, which are 0.001 by default. A bare ID has three `reputations` unless it is told.
     """
     norm = as_norm(norm, reputations)
-    model = Model(**with_both_rates({"mu": mu, "mu_e": mu_e, "mu_a": mu_a}), min_cooperation=min_cooperation)
+    model = PublicModel(**with_both_rates({"mu": mu, "mu_e": mu_e, "mu_a": mu_a}), min_cooperation=min_cooperation)
     if choice(method, "The method", "exact", "published") == "exact":
         return Analysis(norm, model, check_bc(bc))
     from normscope.core.inspection.published import PublishedAnalysis  # it needs numba, which is slow to import

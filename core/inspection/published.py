@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.errors import NormscopeError
 from normscope.core.inspection.analysis import Analysis
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.errors import NormscopeError
 from normscope.core.kernels import runge_kutta
-from normscope.core.model import check_published
 from normscope.core.theory import dynamics
+from normscope.core.theory.model import check_published
 from normscope.core.theory.mutants import Mutants, actions, best_first, moves
 from normscope.core.theory.stability import Cell, Interval, intersection
 

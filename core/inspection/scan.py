@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from normscope.core.arguments import one_or_several, real_number
-from normscope.core.display import frame, html_result, html_table
-from normscope.core.errors import InputError
 from normscope.core.inspection.analysis import Analysis
 from normscope.core.inspection.methods import analyse
 from normscope.core.inspection.verdict import range_in_words
-from normscope.core.model import LARGEST_RATE, SMALLEST_PUBLISHED_RATE
+from normscope.core.interface.arguments import one_or_several, real_number
+from normscope.core.interface.display import frame, html_result, html_table
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.notation import NormLike, as_norm
+from normscope.core.theory.model import LARGEST_RATE, SMALLEST_PUBLISHED_RATE
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -2,7 +2,7 @@
 
 import math
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.norm import Norm
 from normscope.core.theory import digits
 from normscope.core.theory.stability import Cell, Interval

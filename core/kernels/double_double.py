@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from normscope.core.jit import inlined
+from normscope.core.compilation.jit import inlined
 from normscope.core.theory.digits import TIE
 
 

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.interface.arrays import Floats, Ints
 
 ARRIVED, DOUBTFUL, MOVING = 0.0, 1.0, 2.0
 LANES = 32

@@ -1,7 +1,7 @@
 """Small linear algebra for kernels."""
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, inlined
+from normscope.core.compilation.jit import Reputations, inlined
+from normscope.core.interface.arrays import Floats, Ints
 
 
 @inlined

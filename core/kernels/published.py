@@ -9,15 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, inlined, kernel
+from normscope.core.compilation.jit import Reputations, inlined, kernel
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.kernels import runge_kutta
 from normscope.core.kernels.linear import cooperates, invert_values
 from normscope.core.kernels.runge_kutta import STEP, STOP, mutant
 from normscope.core.kernels.settle import Settled, probabilities
 from normscope.core.kernels.split import Rows, collected, split
-from normscope.core.model import Model
 from normscope.core.sets.codes import prescribes_c
+from normscope.core.theory.model import PublicModel
 
 _LEFT = STOP / STEP  # the derivative that remains where an integration stops
 _OVERLAP = 10  # deviations shift the mutant's fractions, so together they can lose less than one by one
@@ -34,14 +34,14 @@ def screening(settled: Settled, width: float) -> tuple[Floats, Floats]:
     return np.where(settled.circling, -np.inf, width * 4 * _LEFT / rate), width * 0.05 * _LEFT / rate**2
 
 
-def residents(tables: Ints, model: Model) -> tuple[Floats, Floats]:
+def residents(tables: Ints, model: PublicModel) -> tuple[Floats, Floats]:
     """The fractions where the integration stops, and the cooperation level there."""
     h = runge_kutta.residents(3, probabilities(3, model).take(tables, axis=0).reshape(-1, 3, 3, 3))
     return h, np.einsum("nx,ny,nxy->n", h, h, prescribes_c(tables).reshape(-1, 3, 3))
 
 
 def stable_members(
-    tables: Ints, h: Floats, allowed: Ints, model: Model, ratios: tuple[float, ...], width: float
+    tables: Ints, h: Floats, allowed: Ints, model: PublicModel, ratios: tuple[float, ...], width: float
 ) -> Rows:
     """Finds the CESS of each table. A row's interval reaches just past the first and last ratio at which it wins."""
     cells = allowed.shape[1]

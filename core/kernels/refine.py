@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints, Numbers
-from normscope.core.jit import Reputations, inlined, kernel
+from normscope.core.compilation.jit import Reputations, inlined, kernel
+from normscope.core.interface.arrays import Floats, Ints, Numbers
 from normscope.core.kernels.double_double import add, divide, multiply, rounded
 from normscope.core.kernels.linear import cooperates, invert, invert_values
 from normscope.core.kernels.tables import compare
-from normscope.core.model import Model
 from normscope.core.norms.labels import SAME_FRACTION
 from normscope.core.sets.orders import Orders
 from normscope.core.theory import digits
 from normscope.core.theory.digits import TIE
+from normscope.core.theory.model import PublicModel
 
 Rates = tuple[complex, complex, complex]  # the probabilities of the outcomes `follow` and `lapse`, and of any by error
 
 
-def precise_rates(k: int, model: Model) -> Rates:
+def precise_rates(k: int, model: PublicModel) -> Rates:
     mu_e, mu_a = digits.decimal(model.mu_e), digits.decimal(model.mu_a)
     with digits.many_digits():
         s = 1 - mu_a * k / (k - 1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.interface.arrays import Floats
 
 STEP = 0.01
 STOP = 1e-8  # the integration ends after the first step that moves every fraction by less

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel, reserve
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.kernels.linear import cooperates, invert_values
 from normscope.core.kernels.tables import comes_first
 from normscope.core.sets.orders import Orders

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints
+from normscope.core.interface.arrays import Bools, Floats, Ints
 from normscope.core.kernels import flow
-from normscope.core.model import Model
 from normscope.core.theory import relations
+from normscope.core.theory.model import PublicModel
 
 _CHUNK = 4096  # doubtful tables at a time, which bounds the memory for their transition probabilities
 _DOUBT = 0.2
@@ -22,14 +22,14 @@ class Settled:
     circling: Bools  # the flow has no end, and h is just a point on its way
 
 
-def probabilities(k: int, model: Model) -> Floats:
+def probabilities(k: int, model: PublicModel) -> Floats:
     """[code, Z]: the probability of being assigned Z in a cell with this code."""
     follow, lapse = np.divmod(np.arange(64)[:, None], 8)
     due = (1 - model.mu_e) * (follow == np.arange(k)) + model.mu_e * (lapse == np.arange(k))
     return np.asarray((1 - model.mu_a * k / (k - 1)) * due + model.mu_a / (k - 1))
 
 
-def settle(k: int, tables: Ints, model: Model) -> Settled:
+def settle(k: int, tables: Ints, model: PublicModel) -> Settled:
     n, lookup = len(tables), probabilities(k, model)
     result = Settled(np.full((n, k), 1 / k), np.zeros(n), np.zeros(n, bool), np.zeros(n, bool))
     status, rate, _ = flow.follow(k, tables.astype(np.uint32, "C"), lookup, result.h, model.mu_a, 1e-2, _DOUBT, 300)
@@ -43,7 +43,7 @@ def settle(k: int, tables: Ints, model: Model) -> Settled:
     return result
 
 
-def held(k: int, tables: Ints, model: Model) -> Floats:
+def held(k: int, tables: Ints, model: PublicModel) -> Floats:
     """The tables' transition probabilities, with each flow held to the linear relations that it obeys."""
     T = probabilities(k, model).take(tables, axis=0).reshape(-1, k, k, k)
     for i, (follow, lapse) in enumerate(zip((tables >> 3).tolist(), (tables & 7).tolist(), strict=True)):

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, inlined, kernel
+from normscope.core.compilation.jit import Reputations, inlined, kernel
+from normscope.core.interface.arrays import Floats, Ints
 
 Rows = tuple[Ints, Ints, Floats]  # the table that each row belongs to, its sets of outcomes, and its interval
 _DEEPEST = 256  # a split takes an outcome from a cell, and there are at most 6³ of them

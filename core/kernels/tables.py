@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
-from normscope.core.jit import Reputations, inlined, kernel
+from normscope.core.compilation.jit import Reputations, inlined, kernel
+from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.sets.orders import Orders
 
 

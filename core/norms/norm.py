@@ -8,11 +8,11 @@ from itertools import permutations, product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from normscope.core.arguments import one_or_several, whole_number
-from normscope.core.arrays import Floats, Ints
-from normscope.core.display import html_result, html_table
-from normscope.core.errors import InputError
-from normscope.core.model import ACTIONS, LETTERS, letters
+from normscope.core.interface.arguments import one_or_several, whole_number
+from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.interface.display import html_result, html_table
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import ACTIONS, LETTERS, letters
 from normscope.core.norms.scanner import read_cell, words
 
 D, C = 0, 1

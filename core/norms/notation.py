@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from normscope.core.arguments import is_several, whole_number
-from normscope.core.errors import Caveat, InputError
-from normscope.core.model import ACTIONS, LETTERS, letters
+from normscope.core.interface.arguments import is_several, whole_number
+from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms import catalogue
+from normscope.core.norms.letters import ACTIONS, LETTERS, letters
 from normscope.core.norms.norm import Norm, id_limit
 from normscope.core.norms.scanner import Reader, Word, error_at, read_cell, words
 

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.model import ACTIONS, letters
+from normscope.core.interface.arrays import Ints
+from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.norms.scanner import Reader, words
 

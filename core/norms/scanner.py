@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from normscope.core.errors import InputError
-from normscope.core.model import ACTIONS
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import ACTIONS
 
 LONGEST_TEXT = 20_000
 _EXCERPT = 36  # characters shown on each side of a fault

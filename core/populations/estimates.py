@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 
 FALSE_ALARMS = 0.001  # the chance that each test is meant to have of warning about a settled population
 _OUTLIER_SPREADS, _OUTLIER_DISTANCE = 12.0, 0.01

@@ -8,11 +8,10 @@ from warnings import warn
 
 import numpy as np
 
-from normscope.core.arguments import real_number
-from normscope.core.arrays import Floats
-from normscope.core.display import Table, frame, html_result, html_table, with_error
-from normscope.core.errors import Caveat, InputError
-from normscope.core.model import check_bc
+from normscope.core.interface.arguments import real_number
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
+from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import jackknife, leaving_one_out, mean_and_error
@@ -22,6 +21,7 @@ from normscope.core.populations.logarithms import LN_10, exp
 from normscope.core.populations.mixtures import Mixtures
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.replicates import Sampling
+from normscope.core.theory.model import check_bc
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.populations.logarithms import exp, log_of_sum
 
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 
 LN_10 = 2.302585092994046
 _LN_2_HEAD, _LN_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # multiples of the head are exact

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.errors import InputError
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats
 from normscope.core.populations.fast.batch import Mixture, Setting

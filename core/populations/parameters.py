@@ -4,8 +4,8 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from normscope.core.arguments import choice, real_number, whole_number
-from normscope.core.errors import InputError, PassedOver
+from normscope.core.interface.arguments import choice, real_number, whole_number
+from normscope.core.interface.errors import InputError, PassedOver
 
 LARGEST_SCORE = 20
 SMALLEST_PROBABILITY = 1e-9  # far above the precision with which random events are drawn

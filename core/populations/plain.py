@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.jit import Reputations, kernel
+from normscope.core.compilation.jit import Reputations, kernel
+from normscope.core.interface.arrays import Ints
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.rules import Rules
 

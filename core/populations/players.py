@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import product
 from typing import Any
 
-from normscope.core.arguments import one_or_several, whole_number
-from normscope.core.errors import InputError
+from normscope.core.interface.arguments import one_or_several, whole_number
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike, as_norm, parse_norm
 from normscope.core.populations.parameters import number_between

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import C, Norm
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.populations.parameters import Parameters, check_seed, number_between

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.populations.fast.batch import LANES, Batch, Mixture, Setting, Sums
 from normscope.core.populations.fast.events import sweeps_at_once, words_for
 from normscope.core.populations.parameters import check_seed, number_between

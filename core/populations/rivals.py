@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arguments import real_number
-from normscope.core.errors import InputError
+from normscope.core.interface.arguments import real_number
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.estimates import caveats, mean_and_error
 from normscope.core.populations.fast.batch import Mixture, Setting

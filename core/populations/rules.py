@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.errors import InputError
+from normscope.core.interface.arrays import Ints
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.parameters import Parameters

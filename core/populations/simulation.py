@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.display import Table, html_result, html_table, with_error
+from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.interface.display import Table, html_result, html_table, with_error
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats, mean_and_error

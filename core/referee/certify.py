@@ -5,13 +5,13 @@ from decimal import Decimal
 
 import numpy as np
 
-from normscope.core.display import html_result, html_table
-from normscope.core.errors import NormscopeError
-from normscope.core.model import Model, check_bc
+from normscope.core.interface.display import html_result, html_table
+from normscope.core.interface.errors import NormscopeError
 from normscope.core.norms.norm import Norm
 from normscope.core.referee.payoffs import MOST_ENUMERATED, MutantPayoffs
 from normscope.core.referee.probabilities import ZERO, typed
 from normscope.core.referee.residents import residents
+from normscope.core.theory.model import PublicModel, check_bc
 
 DIGITS = 50
 _PATIENCE = 1000  # about a minute, for the few flows that spiral in at a rate of order μ
@@ -38,7 +38,7 @@ class Certificate:
         return html_result(title, html_table([], facts.items()), notes=[self.how])
 
 
-def certify(norm: Norm, model: Model, bc: float) -> Certificate:
+def certify(norm: Norm, model: PublicModel, bc: float) -> Certificate:
     """Settles a norm against every mutant, taking the rates and b/c as the decimals that were typed."""
     ratio, state = typed(check_bc(bc)), residents(norm, model, _PATIENCE)
     if state.fate == "unknown":

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.jit import Reputations, inlined, kernel
+from normscope.core.compilation.jit import Reputations, inlined, kernel
+from normscope.core.interface.arrays import Floats
 
 _TOLERANCE = 1e-8  # of a step's error, relative to each fraction
 _TERMS = 12  # of a power series whose argument is below 1/4

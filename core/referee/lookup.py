@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from normscope.core.arrays import Ints, Numbers
+from normscope.core.interface.arrays import Ints, Numbers
 from normscope.core.norms.norm import D, Norm
 from normscope.core.sets.families import Families
 

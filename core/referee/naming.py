@@ -5,10 +5,10 @@ from itertools import permutations
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.norm import D, Norm
 from normscope.core.referee.residents import residents
+from normscope.core.theory.model import PublicModel
 
 _EQUAL = 1 - 1e-9  # fractions this close may be named either way round
 _POWERS = ("0", "1/4", "1/3", "1/2", "2/3", "3/4", "1")
@@ -44,7 +44,7 @@ def labellings(norm: Norm, h: Floats) -> list[Norm]:
 
 def class_of(norm: Norm) -> str | None:
     """Classifies a norm in the paper's labels. Gives None if a flow does not settle, or an exponent is borderline."""
-    coarse, fine = (residents(norm, Model(mu, mu)) for mu in (1e-3, 1e-5))
+    coarse, fine = (residents(norm, PublicModel(mu, mu)) for mu in (1e-3, 1e-5))
     exponents = np.log10(coarse.h.astype(float) / fine.h.astype(float)) / 2
     distances = np.abs(exponents[:, None] - [float(Fraction(power)) for power in _POWERS])
     if {coarse.fate, fine.fate} != {"settles"} or (np.abs(distances - _NEAR) < 1e-4).any():

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints, Numbers
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats, Ints, Numbers
 from normscope.core.norms.norm import Norm
 from normscope.core.referee.probabilities import ZERO, precisely, probabilities, typed
+from normscope.core.theory.model import PublicModel
 
 MOST_ENUMERATED = 4  # reputations; five have 33 million mutants
 _FLOAT_ERROR = 1e-13  # a bound for a payoff over b + c, which takes some hundred operations on positive numbers
@@ -18,7 +18,7 @@ _INFINITY = Decimal("inf")
 class MutantPayoffs:
     """Mutants against residents whose fractions are h. A mutant is named by its action rule, and c is 1."""
 
-    def __init__(self, norm: Norm, model: Model, h: Numbers) -> None:
+    def __init__(self, norm: Norm, model: PublicModel, h: Numbers) -> None:
         self.norm, k, P = norm, norm.k, norm.P.astype(object)
         # An action rule is a row of actions for each donor X, and there are only 2^k rows.
         rows = np.arange(2**k)[:, None] >> np.arange(k) & 1

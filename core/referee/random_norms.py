@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.referee.scope import Scope
 from normscope.core.sets.families import Families

@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.norms.norm import D, Norm
 from normscope.core.referee.integrator import follow
 from normscope.core.referee.probabilities import ZERO, precisely, resident_probabilities, typed
+from normscope.core.theory.model import PublicModel
 
 Fate = Literal["settles", "circles", "unknown"]
 
@@ -29,7 +29,7 @@ class Residents:
     is_saddle: bool
 
 
-def residents(norm: Norm, model: Model, patience: int = 50) -> Residents:
+def residents(norm: Norm, model: PublicModel, patience: int = 50) -> Residents:
     """Finds where the even start leads. An oscillation that still changes is followed for `patience` windows."""
     with precisely():
         T = resident_probabilities(norm, model)
@@ -45,7 +45,7 @@ def residents(norm: Norm, model: Model, patience: int = 50) -> Residents:
     return Residents(fate, h, cooperation, is_cooperative, fate == "settles" and bool(growth > 1e-14))
 
 
-def end_point(norm: Norm, model: Model, start: Floats, patience: int = 2) -> tuple[Fate, Floats]:
+def end_point(norm: Norm, model: PublicModel, start: Floats, patience: int = 2) -> tuple[Fate, Floats]:
     """Where the flow leads from another start, one that is on no line of symmetry."""
     return _end_point(_quadratic_part(resident_probabilities(norm, model).astype(float)), start.copy(), patience)
 
@@ -103,7 +103,7 @@ def _solve(A: Numbers, b: Numbers) -> Numbers:
     return rows[:, -1]
 
 
-def reachable_directions(norm: Norm, model: Model) -> list[Numbers]:
+def reachable_directions(norm: Norm, model: PublicModel) -> list[Numbers]:
     """An orthogonal basis of the smallest space that holds the even start and the inflow from each of its points."""
     k, (lapses, attempts) = norm.k, typed(model.mu_e).as_integer_ratio()
     delta = np.eye(k, dtype=int).astype(object)

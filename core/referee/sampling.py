@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.norm import Norm
 from normscope.core.referee import random_norms
 from normscope.core.referee.scope import Scope

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from normscope.core.arrays import Floats
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.pattern import Pattern
 from normscope.core.referee.naming import labellings
+from normscope.core.theory.model import PublicModel
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scope:
     k: int
-    model: Model
+    model: PublicModel
     method: str = "exact"  # or published, or imported
     keep: tuple[float, float] = (100.0, 1.0)  # an interval has to start below the first b/c and end above the second
     ratios: tuple[float, ...] = ()  # of the published method

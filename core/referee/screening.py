@@ -5,7 +5,7 @@ Nothing here is a verdict, so it may take the shortcut of trying one deviation a
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.referee.scope import Scope
 from normscope.core.sets.families import Families
 

@@ -6,8 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.model import LARGEST_BC, Model
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.norms.norm import Norm
 from normscope.core.referee.naming import class_of, labellings
 from normscope.core.referee.payoffs import MutantPayoffs
@@ -16,6 +15,7 @@ from normscope.core.referee.residents import residents
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.stepwise import ROUNDING, procedure
 from normscope.core.sets.families import Families
+from normscope.core.theory.model import LARGEST_BC, PublicModel
 from normscope.core.theory.taxonomy import class_name
 
 
@@ -51,7 +51,7 @@ def _exact_verdict(norm: Norm, scope: Scope) -> Verdict:
     return replace(refusal, is_cess=None if kept and too_narrow else kept, reason=reason, ends=ends)
 
 
-def published_verdict(norm: Norm, model: Model, ratios: tuple[float, ...]) -> Verdict:
+def published_verdict(norm: Norm, model: PublicModel, ratios: tuple[float, ...]) -> Verdict:
     nearest_first = np.array(sorted(range(512), key=lambda rule: (rule ^ norm.action_rule).bit_count()))
     h, cooperation, gains = _stepwise(norm, model, ratios, nearest_first)
     if not cooperation > model.min_cooperation:
@@ -107,7 +107,7 @@ def _same_numbers(stored: Floats, true: Floats, scope: Scope) -> bool:
     return np.allclose(stored, true, rtol=1e-14, atol=1e-10 if scope.ratios else 0)
 
 
-def _as_listed(norm: Norm, stored: Floats, true: Floats, model: Model) -> bool:
+def _as_listed(norm: Norm, stored: Floats, true: Floats, model: PublicModel) -> bool:
     """Whether the numbers are those of either method, to four decimals."""
     if np.abs(stored - true).max() < 1e-4:
         return True
@@ -117,7 +117,7 @@ def _as_listed(norm: Norm, stored: Floats, true: Floats, model: Model) -> bool:
     return bool(np.abs(stored - [cooperation, *h]).max() < 1e-4)
 
 
-def _stepwise(norm: Norm, model: Model, ratios: tuple[float, ...], mutants: Ints) -> tuple[Floats, float, Floats]:
+def _stepwise(norm: Norm, model: PublicModel, ratios: tuple[float, ...], mutants: Ints) -> tuple[Floats, float, Floats]:
     rates = (float(model.mu_e), float(model.mu_a), float(model.min_cooperation))
     h, cooperation, gains = procedure(3, norm.R.copy(), norm.action_rule, rates, np.array(ratios, float), mutants)
     return np.array(h), cooperation, gains

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Ints, Tally
+from normscope.core.interface.arrays import Ints, Tally
 from normscope.core.screening.cells import decoded
 from normscope.core.screening.funnel import FINAL, RACE, Funnel, Verdicts
 from normscope.core.screening.moments import Moments

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints, Numbers
+from normscope.core.interface.arrays import Bools, Ints, Numbers
 
 
 def coded(cooperates: Bools, follow: Ints, other: Ints) -> Ints:

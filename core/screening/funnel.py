@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints
+from normscope.core.interface.arrays import Bools, Floats, Ints
 from normscope.core.populations.fast.many_norms import AMONG_RESIDENTS
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening.lengths import REPLICATES

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 
 
 class Moments:

@@ -10,7 +10,7 @@ from itertools import accumulate, permutations
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
+from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.norms.pattern import Pattern, parse_pattern
 from normscope.core.screening.cells import by_code, coded
 from normscope.core.search.draws import integers_below

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints, Numbers
-from normscope.core.model import letters
+from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
+from normscope.core.norms.letters import letters
 from normscope.core.sets.families import Families
 
 # Player 0 is one of these, or else the rival that deviates in the cell numbered rival − FIRST_CELL.

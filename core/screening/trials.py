@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.fast.events import EventSource, sweeps_at_once
 from normscope.core.populations.fast.many_norms import POPULATIONS, WORDS, Batches, play_many

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints, Numbers
+from normscope.core.interface.arrays import Floats, Ints, Numbers
 from normscope.core.kernels import refine, split
 from normscope.core.kernels.screen import may_cooperate, screen
 from normscope.core.kernels.settle import Settled, probabilities, settle
 from normscope.core.kernels.tables import fitting_orders
-from normscope.core.model import Model
 from normscope.core.search.preparing import prepare
 from normscope.core.search.spaces import Batch
 from normscope.core.search.task import Found, Task, tally
@@ -18,6 +17,7 @@ from normscope.core.sets.codes import prescribes_c, relabelled
 from normscope.core.sets.families import Families
 from normscope.core.sets.orders import all_orders
 from normscope.core.theory import taxonomy
+from normscope.core.theory.model import PublicModel
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ def _undecided(task: Task, batch: Batch, settled: Settled) -> int:
     return int((np.einsum("nx,ny,nxy->n", h, h, cooperates) >= task.model.min_cooperation).sum())
 
 
-def fractions(k: int, tables: Ints, model: Model) -> Floats:
+def fractions(k: int, tables: Ints, model: PublicModel) -> Floats:
     """The stationary fractions of any tables, to the last digit."""
     settled = settle(k, tables, model)
     precise, _ = refine.polish(k, tables, settled.h, probabilities(k, model), refine.precise_rates(k, model))

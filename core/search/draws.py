@@ -5,7 +5,7 @@ numpy promises the raw stream of PCG64 for a seed, but not what `Generator.integ
 
 import numpy as np
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 
 _WORDS = 2**13  # so few at a time stay in the processor's cache
 

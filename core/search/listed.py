@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints, Numbers
+from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
 from normscope.core.kernels.refine import paper_orders
 from normscope.core.kernels.settle import settle
-from normscope.core.model import Model
 from normscope.core.search.block import exponents, fractions
 from normscope.core.sets import ids
 from normscope.core.sets.codes import coded, relabelled
@@ -15,6 +14,7 @@ from normscope.core.sets.families import Families
 from normscope.core.sets.folding import equal_rows, joined_cell_by_cell, ranks
 from normscope.core.sets.orders import all_orders
 from normscope.core.theory import taxonomy
+from normscope.core.theory.model import PublicModel
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class ListedFamilies:
     circling: int  # norms without a stationary state
 
 
-def families_from_list(norms: Numbers, numbers: Floats, k: int, model: Model) -> ListedFamilies:
+def families_from_list(norms: Numbers, numbers: Floats, k: int, model: PublicModel) -> ListedFamilies:
     """Makes a row of each listed norm. `numbers` has p_c and fractions, or NaN. Of repeats, the first known counts."""
     orders = all_orders(k)
     norms, order = _largest_relabelling(norms, k, np.ones((len(orders.old), 1), bool), np.zeros(len(norms), np.intp))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from normscope.core.jit import compile_side_by_side
+from normscope.core.compilation.jit import compile_side_by_side
 from normscope.core.kernels import refine, split
 from normscope.core.kernels.screen import may_cooperate, screen
 from normscope.core.kernels.settle import probabilities, settle

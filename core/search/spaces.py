@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.norms.norm import C, D
 from normscope.core.norms.pattern import Pattern
 from normscope.core.search.draws import integers_below

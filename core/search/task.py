@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints, Tally
-from normscope.core.model import CORE_RANGE, PAPER_RATIOS, Model
+from normscope.core.interface.arrays import Floats, Ints, Tally
 from normscope.core.search.spaces import Space
 from normscope.core.sets.families import Families
+from normscope.core.theory.model import CORE_RANGE, PAPER_RATIOS, PublicModel
 
 
 @dataclass(frozen=True)
 class Task:
     space: Space
-    model: Model
+    model: PublicModel
     keep: tuple[float, float]  # a norm is kept if its interval starts below the first b/c and ends above the second
     ratios: tuple[float, ...] = ()  # at which to apply the published arithmetic; none for the exact method
     width: float = 1.0  # of the published method's screens; wider must change nothing

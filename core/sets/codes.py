@@ -6,7 +6,7 @@ Cooperating where it makes no difference is never stable, so a cell prescribes C
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
+from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.sets.orders import Orders
 
 

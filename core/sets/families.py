@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints, Numbers
-from normscope.core.model import ACTIONS, letters
+from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
+from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.norms.pattern import Pattern, spell
 from normscope.core.theory.taxonomy import class_name

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from normscope.core.arrays import Ints, Numbers
+from normscope.core.interface.arrays import Ints, Numbers
 from normscope.core.sets.families import Families
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Numbers
+from normscope.core.interface.arrays import Bools, Numbers
 from normscope.core.sets import ids
 from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded

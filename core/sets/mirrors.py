@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
+from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.sets.families import Families
 from normscope.core.sets.orders import all_orders
 

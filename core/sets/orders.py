@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 
 
 class Orders(NamedTuple):

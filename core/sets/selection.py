@@ -3,11 +3,11 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from normscope.core import arguments
-from normscope.core.errors import InputError
-from normscope.core.model import CORE_RANGE, check_bc
+from normscope.core.interface import arguments
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.pattern import parse_pattern
 from normscope.core.sets.families import Families
+from normscope.core.theory.model import CORE_RANGE, check_bc
 from normscope.core.theory.taxonomy import in_class
 
 

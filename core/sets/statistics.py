@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Numbers
-from normscope.core.model import ACTIONS, Model, letters
+from normscope.core.interface.arrays import Bools, Floats, Numbers
+from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.pattern import spell
 from normscope.core.sets.families import Families
 from normscope.core.theory.conjecture import rules_hold
+from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import G, N, in_class
 
 
@@ -65,7 +66,7 @@ def cell_usage(families: Families) -> list[CellUsage]:
     return found
 
 
-def obey_conjecture(families: Families, model: Model, bc: float | None) -> Bools:
+def obey_conjecture(families: Families, model: PublicModel, bc: float | None) -> Bools:
     """Tells which rules each row obeys. Without a b/c it takes 2, or the middle of an interval that misses 2."""
     misses_two = (families.low >= 2) | (families.high <= 2)
     ratios = np.where(misses_two, families.middle, 2.0) if bc is None else np.full(len(families), bc)

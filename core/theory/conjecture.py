@@ -7,8 +7,8 @@ docs/conjecture.md has the definitions in words. Many resident tables are tested
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Bools, Floats, Ints
+from normscope.core.theory.model import PublicModel
 
 RULES = ("maintenance", "identification", "punishment", "apology")
 
@@ -17,7 +17,9 @@ _SOME = 0.1  # a share that rare reputations alone do not reach
 _CLEARLY = 0.5  # a difference of values that matters, in units of c
 
 
-def rules_hold(cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: Model, bc: float | Floats) -> Bools:
+def rules_hold(
+    cooperates: Bools, follow: Ints, lapse: Ints, h: Floats, model: PublicModel, bc: float | Floats
+) -> Bools:
     """Tells which rules each table obeys. `follow` is the outcome of the prescribed action, and `lapse` that of D."""
     k = h.shape[1]
     meetings = h[:, :, None] * h[:, None, :]

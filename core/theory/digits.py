@@ -9,7 +9,7 @@ from decimal import Context, Decimal, localcontext
 
 import numpy as np
 
-from normscope.core.arrays import Numbers
+from normscope.core.interface.arrays import Numbers
 
 TIE = 1e-24  # numbers that are relatively this close are equal by the structure of the norm
 

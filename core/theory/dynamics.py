@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.theory import digits, integrate, relations
+from normscope.core.theory.model import PublicModel
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Stationary:
         return self.settled and self.rate < 0
 
 
-def outcomes(norm: Norm, model: Model) -> Numbers:
+def outcomes(norm: Norm, model: PublicModel) -> Numbers:
     """[X, Y, A, Z]: the probability that donor X, intending A towards Y, is assigned Z. With 50 digits."""
     mu_e, mu_a, k = digits.decimal(model.mu_e), digits.decimal(model.mu_a), norm.k
     with digits.many_digits():
@@ -38,13 +38,13 @@ def outcomes(norm: Norm, model: Model) -> Numbers:
     return assigned
 
 
-def transitions(norm: Norm, model: Model) -> Numbers:
+def transitions(norm: Norm, model: PublicModel) -> Numbers:
     """T[X, Y, Z]: the probability that resident X, meeting Y, is assigned Z. With 50 digits."""
     x, y = np.indices(norm.P.shape)
     return np.asarray(outcomes(norm, model)[x, y, norm.P])
 
 
-def stationary(norm: Norm, model: Model) -> Stationary:
+def stationary(norm: Norm, model: PublicModel) -> Stationary:
     precise_T, onto = transitions(norm, model), _relations(norm, model)
     T = precise_T.astype(float)
     held = relations.held(T, onto.astype(float))
@@ -58,13 +58,13 @@ def stationary(norm: Norm, model: Model) -> Stationary:
     return Stationary(precise, settled, integrate.relaxation_rate(T, precise.astype(float)))
 
 
-def _relations(norm: Norm, model: Model) -> Numbers:
+def _relations(norm: Norm, model: PublicModel) -> Numbers:
     basis = relations.reachable(norm.follow.ravel().tolist(), norm.R[..., D].ravel().tolist(), model.mu_e)
     with digits.many_digits():
         return relations.projector(basis, Decimal)
 
 
-def attractors(norm: Norm, model: Model) -> list[Floats]:
+def attractors(norm: Norm, model: PublicModel) -> list[Floats]:
     """The stable fixed points reached from near the centre, each corner and the middle of each edge."""
     T, k = transitions(norm, model).astype(float), norm.k
     corners = np.eye(k)
@@ -80,7 +80,7 @@ def attractors(norm: Norm, model: Model) -> list[Floats]:
     return found
 
 
-def trajectory(norm: Norm, model: Model) -> tuple[Floats, Floats]:
+def trajectory(norm: Norm, model: PublicModel) -> tuple[Floats, Floats]:
     """Times, and the fractions at each, from the even start until nothing visibly changes."""
     T = relations.held(transitions(norm, model).astype(float), _relations(norm, model).astype(float))
     times, points = [0.0], [np.full(norm.k, 1 / norm.k)]

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.model import ACTIONS, Model
+from normscope.core.interface.arrays import Floats
+from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.norm import C, D, Norm
+from normscope.core.theory.model import PublicModel
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Edge:
         return f"{self.donor}{self.recipient}:{self.action}{self.outcome}"
 
 
-def edges(norm: Norm, model: Model, h: Floats) -> list[Edge]:
+def edges(norm: Norm, model: PublicModel, h: Floats) -> list[Edge]:
     """Every kind of meeting, commonest first. The weights sum to 1."""
     names, found = norm.letters, []
     for x, y in np.ndindex(norm.P.shape):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
+from normscope.core.interface.arrays import Floats, Numbers
 
 _ORDER = 5
 _TOLERANCE = 1e-7  # of a step's error, relative to each fraction

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.display import frame
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.interface.display import frame
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.theory.dynamics import outcomes
+from normscope.core.theory.model import PublicModel
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -58,7 +58,7 @@ def actions(action_rules: Ints, k: int) -> Ints:
     return np.asarray(action_rules[:, None] >> np.arange(k * k) & 1).reshape(-1, k, k)
 
 
-def mutants(norm: Norm, model: Model, h: Floats, bc: float, margins: Floats) -> Mutants:
+def mutants(norm: Norm, model: PublicModel, h: Floats, bc: float, margins: Floats) -> Mutants:
     """Lists all mutants up to four reputations, and beyond that the single deviations and the best mutant."""
     k = norm.k
     assigned = outcomes(norm, model).astype(float)
@@ -76,7 +76,7 @@ def mutants(norm: Norm, model: Model, h: Floats, bc: float, margins: Floats) -> 
     return best_first(norm, rules, H, (1 - model.mu_e) * (bc * received - given), gains)
 
 
-def best_response(norm: Norm, model: Model, h: Floats, margins: Floats) -> int:
+def best_response(norm: Norm, model: PublicModel, h: Floats, margins: Floats) -> int:
     """The action rule that earns most among residents of this norm, by policy iteration.
 
     If that is the norm's own, the runner-up is one of the single deviations.

@@ -12,7 +12,7 @@ from operator import mul
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
+from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.theory import digits
 
 

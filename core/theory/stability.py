@@ -11,11 +11,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.theory import digits
 from normscope.core.theory.dynamics import transitions
+from normscope.core.theory.model import PublicModel
 
 Cell = tuple[int, int]
 
@@ -67,7 +67,7 @@ def intersection(half_lines: Iterable[tuple[Cell, tuple[float, float]]]) -> Inte
     return found
 
 
-def stability(norm: Norm, model: Model, h: Numbers) -> Stability:
+def stability(norm: Norm, model: PublicModel, h: Numbers) -> Stability:
     """Computes the values and margins of a norm from its stationary fractions h, given as decimals."""
     k, P = norm.k, norm.P.astype(object)
     mu_e, mu_a = digits.decimal(model.mu_e), digits.decimal(model.mu_a)

@@ -8,14 +8,15 @@ from collections import Counter
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Floats, Ints
-from normscope.core.errors import InputError
-from normscope.core.model import Model, letters
+from normscope.core.interface.arrays import Bools, Floats, Ints
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import letters
+from normscope.core.theory.model import PublicModel
 
 CLASSES = tuple(f"C{c}P{p}R{r}" for c in (1, 2, 3) for p in (1, 2) for r in (1, 2))
 UNCLASSIFIED = "unclassified"
 UNKNOWN, UNKNOWN_CODE = "class unknown", -1  # of a norm that was never analysed in the paper's model
-SCALING_MODELS = (Model(1e-3, 1e-3), Model(1e-5, 1e-5))
+SCALING_MODELS = (PublicModel(1e-3, 1e-3), PublicModel(1e-5, 1e-5))
 
 _EXPONENTS = {"0": 0, "1/4": 1 / 4, "1/3": 1 / 3, "1/2": 1 / 2, "2/3": 2 / 3, "3/4": 3 / 4, "1": 1}
 _SPELLINGS = (*_EXPONENTS, "?")

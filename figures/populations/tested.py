@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.sets.families import Families
 from normscope.core.theory.taxonomy import CLASSES, class_name
 from normscope.figures.canvas import class_colour

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from normscope.core import Analysis, analyse
-from normscope.core.model import letters
+from normscope.core.norms.letters import letters
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import CLASSES
 from normscope.figures import charts

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from normscope.core import InputError
-from normscope.core.arguments import texts
-from normscope.core.display import html_result, html_table
+from normscope.core.interface.arguments import texts
+from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets.selection import Selection
 from normscope.figures.canvas import FORMATS, RED, rendered, styled
 from normscope.figures.latex import as_latex
@@ -18,12 +18,12 @@ from normscope.figures.report import page
 from normscope.figures.report.contents import Picture, contents
 from normscope.figures.report.private import private_contents
 from normscope.figures.table import Table, as_csv
+from normscope.runner.engine.progress import watching
 from normscope.runner.files.output import check_outputs, write_file
-from normscope.runner.progress import watching
 from normscope.runner.results.provenance import Provenance, provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import check_answers
 from normscope.runner.results.statistics import Statistics
-from normscope.runner.runs import NormRun, RunLike, as_run
 from normscope.runner.store import DEFAULT_DB, PathLike
 
 PAGE = "index.html"

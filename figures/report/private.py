@@ -15,8 +15,8 @@ from normscope.figures.report import tables
 from normscope.figures.report.contents import Picture
 from normscope.figures.table import Cell, Table
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import in_order
-from normscope.runner.runs import NormRun
 
 _MOST_LISTED = 30
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from normscope.core import Analysis
-from normscope.core.arrays import Floats
-from normscope.core.model import letters
+from normscope.core.interface.arrays import Floats
+from normscope.core.norms.letters import letters
 from normscope.core.norms.pattern import parse_pattern
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
 from normscope.core.sets.families import Families

@@ -19,11 +19,11 @@ from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.runner.audit.tallies import differences, faults_in_bookkeeping
 from normscope.runner.audit.verification import Checked, Fault, Verification
+from normscope.runner.engine.progress import watching
 from normscope.runner.engine.resources import available_cores
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.progress import watching
 from normscope.runner.results.provenance import provenance
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.runner.store import read
 
 _USUAL_SAMPLE = 3

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from normscope.core.display import html_result, html_table
+from normscope.core.interface.display import html_result, html_table
+from normscope.core.interface.wording import for_caller
 from normscope.core.norms.norm import full_id
-from normscope.core.wording import for_caller
 from normscope.runner.results.provenance import Provenance
 
 MOST_FAULTS_SHOWN = 20

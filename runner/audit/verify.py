@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from normscope.core import InputError
-from normscope.core.arguments import whole_number
+from normscope.core.interface.arguments import whole_number
 from normscope.core.norms.norm import Norm
 from normscope.core.referee import random_norms
 from normscope.core.referee.lookup import Matches, look_up
@@ -16,10 +16,10 @@ from normscope.core.referee.scope import Scope
 from normscope.core.referee.verdicts import decide, mismatches
 from normscope.runner.audit.tallies import discrepancies, foreign_blocks
 from normscope.runner.audit.verification import Checked, Fault, Verification
+from normscope.runner.engine.progress import watching
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.progress import watching
 from normscope.runner.results.provenance import provenance
-from normscope.runner.runs import NormRun, RunLike, as_run
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.store import DEFAULT_DB, families
 
 _USUAL_SAMPLE = {2: 1000, 3: 500, 4: 100, 5: 150, 6: 60}

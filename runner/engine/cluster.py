@@ -20,7 +20,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from normscope.core.errors import InputError, NormscopeError
+from normscope.core.interface.errors import InputError, NormscopeError
 from normscope.runner.engine.workers import Assignment, Outcome, SchedulerLost, compute
 
 _THREAD_NAME = "normscope-dask"

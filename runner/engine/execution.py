@@ -12,18 +12,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from normscope.core import compiling, wording
-from normscope.core.arguments import seconds, whole_number
-from normscope.core.arrays import Ints
-from normscope.core.errors import InputError, NormscopeError, PassedOver
-from normscope.runner.block import Block
+from normscope.core.compilation import compiling
+from normscope.core.interface import wording
+from normscope.core.interface.arguments import seconds, whole_number
+from normscope.core.interface.arrays import Ints
+from normscope.core.interface.errors import InputError, NormscopeError, PassedOver
 from normscope.runner.engine.forecast import forecast
+from normscope.runner.engine.kind import Kind
+from normscope.runner.engine.progress import Watcher, watching
 from normscope.runner.engine.resources import available_cores
 from normscope.runner.engine.run import Run, RunRefused, read_runs, runs_if_any
 from normscope.runner.engine.stopping import Stopped, Stopper, on_stop_signals
 from normscope.runner.engine.workers import Assignment, SchedulerLost, Workers
-from normscope.runner.kind import Kind
-from normscope.runner.progress import Watcher, watching
+from normscope.runner.store.block import Block
 from normscope.runner.store.write import Writer
 
 K = TypeVar("K", bound=Kind)

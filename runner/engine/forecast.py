@@ -1,8 +1,8 @@
 """How large a run is and how long it will take, in words."""
 
+from normscope.runner.engine.kind import Kind
+from normscope.runner.engine.progress import duration
 from normscope.runner.engine.resources import available_cores
-from normscope.runner.kind import Kind
-from normscope.runner.progress import duration
 
 
 def forecast(kind: Kind, workers: int | None, share: float = 1.0, on_cluster: bool = False) -> str:

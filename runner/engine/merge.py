@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.errors import InputError, PassedOver
-from normscope.runner.block import Block
+from normscope.core.interface.errors import InputError, PassedOver
+from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run, read_runs, runs_if_any
-from normscope.runner.kind import Kind
 from normscope.runner.store import read
+from normscope.runner.store.block import Block
 from normscope.runner.store.write import Writer
 
 

@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
-from normscope.core.arrays import Bools, Tally
-from normscope.core.display import html_result, html_table
-from normscope.core.errors import NormscopeError
-from normscope.core.wording import for_caller, how_to_resume
-from normscope.runner.block import fingerprint
-from normscope.runner.kind import Kind, kind_of
+from normscope.core.interface.arrays import Bools, Tally
+from normscope.core.interface.display import html_result, html_table
+from normscope.core.interface.errors import NormscopeError
+from normscope.core.interface.wording import for_caller, how_to_resume
+from normscope.runner.engine.kind import Kind, kind_of
 from normscope.runner.store import locks, read
+from normscope.runner.store.block import fingerprint
 from normscope.runner.store.connection import READERS_PATIENCE, NoRuns
 
 K = TypeVar("K", bound=Kind, covariant=True)

@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from normscope.core.errors import NormscopeError
-from normscope.runner.block import Block
+from normscope.core.interface.errors import NormscopeError
+from normscope.runner.store.block import Block
 
 
 @dataclass(frozen=True)

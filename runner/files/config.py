@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from normscope.core.errors import InputError
+from normscope.core.interface.errors import InputError
 from normscope.runner.files.text import Limits, read_text, shown
 
 _LIMITS = Limits(1, 10_000, "Name a file of parameters, in JSON or TOML.")

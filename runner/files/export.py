@@ -7,9 +7,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from normscope.core.arrays import Ints, Numbers
-from normscope.core.errors import InputError
-from normscope.core.model import ACTIONS, letters
+from normscope.core.interface.arrays import Ints, Numbers
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.core.screening.tested import Tested

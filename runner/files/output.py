@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from normscope.core.errors import InputError, NormscopeError
+from normscope.core.interface.errors import InputError, NormscopeError
 
 _COMPANION = re.compile(r"(-journal|-wal|-shm|\.run\d+\.lock)$")  # the files that a database keeps beside itself
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from normscope.core.errors import InputError
+from normscope.core.interface.errors import InputError
 
 _PIECE = 2**20
 LONGEST_LINE = 10_000

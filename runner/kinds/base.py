@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from normscope.core.arrays import Tally
-from normscope.core.model import Model, letters
+from normscope.core.interface.arrays import Tally
+from normscope.core.norms.letters import letters
 from normscope.core.search.estimate import Estimate
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import in_class_order
-from normscope.runner.kind import Kind, ResultsTable
+from normscope.runner.engine.kind import Kind
 from normscope.runner.store import families
+from normscope.runner.store.block import ResultsTable
 
 DEFAULT_MAX_BC = 100.0
 # Format 1 stores all of these keys for each run, in this order, whichever its kind uses.
@@ -40,9 +42,9 @@ class NormKind(Kind):
     method: ClassVar[str] = "exact"  # as it is stored
     analysis_method: ClassVar[str] = "exact"  # by which to look inside one of the run's norms
 
-    mu_e: float = Model.mu_e
-    mu_a: float = Model.mu_a
-    min_cooperation: float = Model.min_cooperation
+    mu_e: float = PublicModel.mu_e
+    mu_a: float = PublicModel.mu_a
+    min_cooperation: float = PublicModel.min_cooperation
     reputations: int = 3
 
     @classmethod
@@ -58,8 +60,8 @@ class NormKind(Kind):
         return self.model_copy(update=vars(self.model) | {"mu_e": abs(self.model.mu_e)})  # not −0
 
     @property
-    def model(self) -> Model:
-        return Model(self.mu_e, self.mu_a, self.min_cooperation)
+    def model(self) -> PublicModel:
+        return PublicModel(self.mu_e, self.mu_a, self.min_cooperation)
 
     @property
     def donors(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from normscope.core import InputError
-from normscope.core.arrays import Tally
+from normscope.core.interface.arrays import Tally
 from normscope.core.norms.pattern import Pattern, parse_pattern
 from normscope.core.search.sizes import space_sizes
 from normscope.core.search.spaces import Rules, Slice, Space, Whole

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
-from normscope.core.arrays import Tally
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Tally
 from normscope.core.populations.parameters import Parameters
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import Listed, Matching, listed_from, matching
@@ -16,9 +15,10 @@ from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_BLOCKS, Estimate, from_share, widened
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
-from normscope.runner.kind import ResultsTable
+from normscope.core.theory.model import PublicModel
 from normscope.runner.kinds.base import NormKind, Totals
 from normscope.runner.store import estimates
+from normscope.runner.store.block import ResultsTable
 
 if TYPE_CHECKING:
     from normscope.core.screening.block import Task
@@ -73,9 +73,9 @@ class PrivateSearch(NormKind):
         return Parameters(**{name: getattr(self, name) for name in asdict(Parameters())})
 
     @property
-    def model(self) -> Model:
+    def model(self) -> PublicModel:
         """The paper's own parameters, at which one of the run's norms is inspected in the paper's model."""
-        return Model()
+        return PublicModel()
 
     @property
     def space(self) -> Matching | Listed:

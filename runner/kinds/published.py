@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Self
 
 from normscope.core import InputError
-from normscope.core.model import PAPER_RATIOS, check_bc, check_published
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PAPER_RATIOS, check_bc, check_published
 from normscope.runner.kinds.exact import ExactSearch
 
 

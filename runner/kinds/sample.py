@@ -3,14 +3,14 @@
 from pydantic import Field
 
 from normscope.core import InputError
-from normscope.core.arrays import Tally
+from normscope.core.interface.arrays import Tally
 from normscope.core.search.estimate import estimate
 from normscope.core.search.sizes import space_sizes
 from normscope.core.search.spaces import Sample, Space
-from normscope.runner.database import Database
 from normscope.runner.kinds.base import Totals
 from normscope.runner.kinds.search import MOST_TABLES, Search
 from normscope.runner.store import families
+from normscope.runner.store.database import Database
 
 
 class SampledSearch(Search):

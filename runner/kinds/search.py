@@ -6,11 +6,11 @@ from typing import Any, Self
 import numpy as np
 
 from normscope.core import InputError
-from normscope.core.arrays import Tally
-from normscope.core.model import CORE_RANGE, PAPER_RATIOS, check_bc
+from normscope.core.interface.arrays import Tally
 from normscope.core.search.spaces import LAYOUT, Space
 from normscope.core.search.task import Task
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import CORE_RANGE, PAPER_RATIOS, check_bc
 from normscope.runner.kinds.base import DEFAULT_MAX_BC, NormKind
 
 MOST_TABLES = 10**12

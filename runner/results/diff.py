@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from normscope.core import InputError, Norm
-from normscope.core.arrays import Ints, Numbers
-from normscope.core.display import html_result, html_table
+from normscope.core.interface.arrays import Ints, Numbers
+from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets import ids
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name, in_class_order
 from normscope.runner.results.provenance import Provenance, provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import in_order, selected
-from normscope.runner.runs import NormRun, RunLike, as_run
 
 PARTS = ("both", "only_first", "only_second")
 MOST_NORMS = {2: 30_000_000, 3: 30_000_000, 4: 1_000_000, 5: 100_000, 6: 10_000}  # each is relabelled k! times

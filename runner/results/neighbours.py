@@ -7,9 +7,9 @@ from itertools import permutations, product
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError, Norm
-from normscope.core.display import frame, html_result, html_table, with_error
 from normscope.core.inspection.verdict import range_in_words
-from normscope.core.model import ACTIONS
+from normscope.core.interface.display import frame, html_result, html_table, with_error
+from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.notation import NormLike, as_norm, names_by_id
 from normscope.core.referee.lookup import look_up
 from normscope.core.sets.families import Families
@@ -17,8 +17,8 @@ from normscope.core.sets.selection import Selection
 from normscope.core.theory.stability import Interval
 from normscope.core.theory.taxonomy import class_name
 from normscope.runner.results.provenance import Provenance, provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import selected
-from normscope.runner.runs import NormRun, RunLike, as_run
 
 if TYPE_CHECKING:
     from pandas import DataFrame

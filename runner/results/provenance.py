@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from normscope.core.sets.selection import Selection
+from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run
-from normscope.runner.kind import Kind
 
 
 @dataclass(frozen=True, kw_only=True)

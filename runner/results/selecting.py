@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from normscope.core import InputError, Norm
-from normscope.core.display import html_result, html_table
+from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import obey_conjecture
 from normscope.core.theory.conjecture import RULES
 from normscope.core.theory.taxonomy import in_class_order
 from normscope.runner.results.provenance import Provenance, provenance
-from normscope.runner.runs import NormRun, RunLike, as_run
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.store import DEFAULT_DB
 
 

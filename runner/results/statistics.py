@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core import Analysis, Norm, parse_norm
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.norms.catalogue import CATALOGUE
 from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
@@ -14,8 +14,8 @@ from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import C3_DYNAMICS, by_dynamics
 from normscope.core.theory.taxonomy import class_name, in_class_order
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import check_answers, check_is_exact, selected
-from normscope.runner.runs import NormRun
 
 BINS = 100  # centred on hundredths, so that rounding cannot split the norms at h = 1/2
 MOST_SECOND_ORDER = 5_000  # rows that are kept for the table

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from normscope.core import InputError
-from normscope.core.arguments import whole_number
-from normscope.core.display import frame
-from normscope.core.errors import Caveat
-from normscope.core.model import ACTIONS, letters
+from normscope.core.interface.arguments import whole_number
+from normscope.core.interface.display import frame
+from normscope.core.interface.errors import Caveat
+from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.notation import names_by_id
 from normscope.core.sets import ids as norm_ids
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name
+from normscope.runner.engine.progress import watching
 from normscope.runner.engine.resources import available_memory
-from normscope.runner.progress import watching
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import in_order
-from normscope.runner.runs import NormRun, RunLike, as_run
 from normscope.runner.store import DEFAULT_DB
 
 if TYPE_CHECKING:

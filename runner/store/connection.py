@@ -12,10 +12,10 @@ from contextlib import closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
 
-from normscope.core.errors import InputError, NormscopeError
-from normscope.core.wording import how_to_resume
-from normscope.runner.database import Database
+from normscope.core.interface.errors import InputError, NormscopeError
+from normscope.core.interface.wording import how_to_resume
 from normscope.runner.store import DEFAULT_DB
+from normscope.runner.store.database import Database
 from normscope.runner.store.locks import check_locks_work
 
 FORMAT_VERSION = 2  # the latest. A file stays at 1, which older releases can read, until it needs more.

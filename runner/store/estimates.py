@@ -10,7 +10,7 @@ from normscope.core.norms.norm import id_limit
 from normscope.core.screening.tested import NOBODY, Tested, rival_names, verdict_names
 from normscope.core.sets import ids
 from normscope.core.theory.taxonomy import UNKNOWN, class_code, class_name
-from normscope.runner.kind import ResultsTable
+from normscope.runner.store.block import ResultsTable
 from normscope.runner.store.connection import reading
 from normscope.runner.store.read import decoded
 

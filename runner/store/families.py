@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
-from normscope.core.model import CORE_RANGE, letters
+from normscope.core.interface.arrays import Bools, Ints
+from normscope.core.norms.letters import letters
 from normscope.core.sets.families import Families
+from normscope.core.theory.model import CORE_RANGE
 from normscope.core.theory.taxonomy import class_code, class_name
-from normscope.runner.database import Database
-from normscope.runner.kind import ResultsTable
+from normscope.runner.store.block import ResultsTable
 from normscope.runner.store.connection import damaged, reading
+from normscope.runner.store.database import Database
 from normscope.runner.store.read import decoded
 
 _C, _D, _ZERO = b"CD0"

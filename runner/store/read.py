@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Tally
-from normscope.core.errors import NormscopeError
-from normscope.runner.block import fingerprint
-from normscope.runner.kind import ResultsTable
+from normscope.core.interface.arrays import Bools, Tally
+from normscope.core.interface.errors import NormscopeError
+from normscope.runner.store.block import ResultsTable, fingerprint
 from normscope.runner.store.connection import damaged, giving_up, reading
 
 S = TypeVar("S")

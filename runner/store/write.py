@@ -11,20 +11,35 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from pydantic_core import to_json
 
-from normscope.core.arrays import Tally
-from normscope.core.errors import NormscopeError
-from normscope.runner.block import Block, fingerprint
-from normscope.runner.database import Database
-from normscope.runner.kind import Kind, ResultsTable
+from normscope.core.interface.arrays import Tally
+from normscope.core.interface.errors import NormscopeError
 from normscope.runner.store import locks
+from normscope.runner.store.block import Block, ResultsTable, fingerprint
 from normscope.runner.store.connection import NoRuns, damaged, reading, writing
+from normscope.runner.store.database import Database
 
 _ROWS_AT_ONCE = 32
 _LOG = logging.getLogger("normscope")
+
+
+class Kind(Protocol):
+    """What the store needs of a kind of run. `engine/kind.py` says what each part means."""
+
+    layout: ClassVar[int]
+
+    @property
+    def table(self) -> ResultsTable: ...
+
+    @property
+    def blocks(self) -> int: ...
+
+    def stored(self) -> dict[str, Any]: ...
+
+    def finish(self, db: Database, run: int, tally: Tally) -> None: ...
 
 
 class Writer:

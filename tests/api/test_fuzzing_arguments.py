@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 import normscope
 from normscope import InputError, Norm, parse_norm
 from normscope.cli.parameters import axis, ratios_in
-from normscope.core.arguments import seconds, whole_number
+from normscope.core.interface.arguments import seconds, whole_number
 from normscope.runner.engine.execution import Options
-from normscope.runner.parameters import search_parameters
-from normscope.runner.populations import simulating
-from normscope.runner.populations.searching import private_parameters
-from normscope.runner.sweeping import grid
+from normscope.runner.experiments import simulating
+from normscope.runner.kinds.parameters import search_parameters
+from normscope.runner.searches.private import private_parameters
+from normscope.runner.searches.sweeping import grid
 
 pytestmark = pytest.mark.filterwarnings("ignore::normscope.PassedOver", "ignore::normscope.Caveat")
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 import normscope as ns
 from support import PRIVATE_TWO
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 
 
 @pytest.fixture(scope="module")

@@ -8,11 +8,11 @@ import subprocess
 import numpy as np
 import pytest
 
-from normscope.core.display import with_error
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.core.interface.display import with_error
+from normscope.runner.experiments.simulating import evolve, simulate
 from support import NORMSCOPE, cli, cli_json
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 SHORT = ("--sweeps", 640, "--warm-up", 50)
 
 

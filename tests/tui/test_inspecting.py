@@ -5,7 +5,8 @@ import threading
 import pytest
 from piloting import LARGE, MEDIUM, SMALL, journey, opened
 
-from normscope.core import Norm, analyse, compiling, parse_norm
+from normscope.core import Norm, analyse, parse_norm
+from normscope.core.compilation import compiling
 from normscope.core.norms.notation import name_or_id
 from normscope.tui.state.question import Findings, Question
 

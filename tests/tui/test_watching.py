@@ -14,9 +14,10 @@ from types import SimpleNamespace
 import pytest
 from piloting import journey, opened
 
-from normscope.core import NormscopeError, compiling
+from normscope.core import NormscopeError
+from normscope.core.compilation import compiling
 from normscope.runner import open_run
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.store import locks
 from normscope.tui.state import background
 

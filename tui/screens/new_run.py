@@ -7,21 +7,21 @@ from textual.app import ComposeResult
 from textual.widgets import Checkbox, Input, Static
 
 from normscope.core import NormscopeError
-from normscope.core.arguments import real_number
-from normscope.core.model import Model
+from normscope.core.interface.arguments import real_number
+from normscope.core.theory.model import PublicModel
 from normscope.runner.engine.execution import Options
 from normscope.runner.engine.forecast import forecast
 from normscope.runner.kinds.base import DEFAULT_MAX_BC
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
-from normscope.runner.parameters import search_parameters
 from normscope.tui.screens.dialog import Dialog, labelled
 from normscope.tui.threads import in_thread
 from normscope.tui.widgets.controls import Field, Notice, Toggle
 
 _NUMBERS = {
-    "mu_e": ("Implementation error μe", Model.mu_e),
-    "mu_a": ("Assignment error μa", Model.mu_a),
-    "min_cooperation": ("Least cooperation", Model.min_cooperation),
+    "mu_e": ("Implementation error μe", PublicModel.mu_e),
+    "mu_a": ("Assignment error μa", PublicModel.mu_a),
+    "min_cooperation": ("Least cooperation", PublicModel.min_cooperation),
     "max_bc": ("Highest b/c", DEFAULT_MAX_BC),
 }
 

@@ -15,7 +15,7 @@ from normscope.core import NormscopeError
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import histograms
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View
 from normscope.tui.state.estimates import cooperation_counts

@@ -10,11 +10,12 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from normscope.core import NormscopeError, compiling
+from normscope.core import NormscopeError
+from normscope.core.compilation import compiling
+from normscope.runner.engine.progress import duration
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
-from normscope.runner.parameters import search_parameters
-from normscope.runner.progress import duration
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View, standing
 from normscope.tui.state import background

@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.text import BAD, GOOD, MUTED, WARNING, Spans, content, joined, length, styled
 from normscope.tui.widgets.controls import TAB_KEYS, Notice, TabBar

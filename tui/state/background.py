@@ -9,9 +9,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from normscope.core import NormscopeError, compiling
+from normscope.core import NormscopeError
+from normscope.core.compilation import compiling
 from normscope.runner.kinds.search import Search
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.runner.store import locks
 
 _STOPPED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGTERM}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.sets.families import Families
 from normscope.core.theory.taxonomy import class_name, in_class_order

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.tui.state.setup import Setup
 
 LETTERS = "BNMLKG"

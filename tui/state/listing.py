@@ -8,15 +8,15 @@ from itertools import permutations
 import numpy as np
 
 from normscope.core import InputError, Norm, NormscopeError
-from normscope.core.model import letters
+from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import parse_norm
 from normscope.core.screening.tested import Tested
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import Provenance, provenance
+from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import check_answers, selected
-from normscope.runner.runs import NormRun
 from normscope.tui.state.question import Question
 from normscope.tui.state.setup import Setup
 

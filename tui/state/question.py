@@ -7,10 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from normscope.core import Analysis, Norm, analyse
-from normscope.core.arguments import real_number
-from normscope.core.arrays import Ints
-from normscope.core.model import ACTIONS, PAPER_RATIOS, Model, check_bc, check_published
+from normscope.core.interface.arguments import real_number
+from normscope.core.interface.arrays import Ints
+from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.notation import name_or_id, parse_norm
+from normscope.core.theory.model import PAPER_RATIOS, PublicModel, check_bc, check_published
 from normscope.core.theory.mutants import Mutants
 
 Part: TypeAlias = Literal["action", "follow", "other"]
@@ -42,7 +43,7 @@ def edited(norm: Norm, x: int, y: int, part: Part) -> Norm:
 class Question:
     norm: Norm
     bc: float = 2.0
-    model: Model = field(default_factory=Model)
+    model: PublicModel = field(default_factory=PublicModel)
     method: str = "exact"
 
     def __post_init__(self) -> None:

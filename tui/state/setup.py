@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from normscope.core import InputError, Norm
-from normscope.core.arguments import real_number
-from normscope.core.arrays import Ints
-from normscope.core.model import check_bc
+from normscope.core.interface.arguments import real_number
+from normscope.core.interface.arrays import Ints
 from normscope.core.norms.notation import name_or_id, parse_norm
 from normscope.core.populations.parameters import Parameters, number_between
 from normscope.core.populations.players import MOST_PLAYERS, USUAL_PLAYERS, rivals_of
 from normscope.core.populations.rules import norms_in_effect
+from normscope.core.theory.model import check_bc
 from normscope.tui.state.question import Part, edited
 
 RATES = {"observation": "q", "mu_p": "μp", "mu_e": "μe", "mu_a": "μa"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.populations.population import Population
 from normscope.core.populations.rules import rules_of
 from normscope.tui.state.frame import LETTERS, Frame

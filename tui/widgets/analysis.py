@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from normscope.core.arrays import Ints
 from normscope.core.inspection.verdict import range_in_words
+from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import full_id
 from normscope.core.norms.notation import name_or_id, named
 from normscope.core.theory.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations

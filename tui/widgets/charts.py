@@ -11,8 +11,8 @@ from textual.content import Content
 from textual.widget import Widget
 from textual_plotext import PlotextPlot
 
-from normscope.core.arrays import Floats
-from normscope.core.model import letters
+from normscope.core.interface.arrays import Floats
+from normscope.core.norms.letters import letters
 from normscope.core.sets.statistics import Histograms
 from normscope.tui.text import COLOURS, MUTED, Text, content, joined, lines, notation, styled
 

@@ -7,7 +7,7 @@ from textual.geometry import Region
 
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.state.estimates import CooperationCounts, median
 from normscope.tui.text import counted

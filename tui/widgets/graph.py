@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.core.theory.edges import Edge
 from normscope.tui.text import COLOURS, Spans, Text, fraction, joined, notation
 from normscope.tui.widgets.charts import Curves, powers_of_ten

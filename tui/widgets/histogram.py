@@ -4,7 +4,7 @@ import numpy as np
 from textual.content import Content
 from textual.widget import Widget
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 from normscope.tui.text import MUTED, Text, content, joined, lines, styled
 
 _STARTS = (0.99, 0.98, 0.95, 0.9, 0.8, 0.5, 0.0)  # of the axis, so that five equal steps are round numbers

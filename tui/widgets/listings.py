@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from normscope.core.arrays import Floats
-from normscope.core.display import with_error
 from normscope.core.inspection.verdict import ratio
-from normscope.core.model import letters
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.display import with_error
 from normscope.core.norms.catalogue import CATALOGUE
+from normscope.core.norms.letters import letters
 from normscope.core.norms.norm import Norm, full_id, id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.core.screening.tested import Tested, rival_names, verdict_names

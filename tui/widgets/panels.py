@@ -7,7 +7,7 @@ from textual.geometry import Region
 from textual.widgets import Static
 
 from normscope.core import Norm
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 from normscope.core.norms.notation import named
 from normscope.tui import layouts
 from normscope.tui.layouts import PANES, Places

@@ -10,7 +10,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from normscope.core import Norm
-from normscope.core.arrays import Floats
+from normscope.core.interface.arrays import Floats
 from normscope.tui.state.question import Part
 from normscope.tui.text import BAD, MUTED, Text, joined, lines, notation, styled
 

@@ -9,13 +9,13 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.widget import Widget
 
-from normscope.core.arrays import Bools
+from normscope.core.interface.arrays import Bools
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
+from normscope.runner.engine.progress import duration
 from normscope.runner.kinds.base import Totals
 from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.progress import duration
 from normscope.runner.results.provenance import provenance
-from normscope.runner.runs import NormRun
+from normscope.runner.results.runs import NormRun
 from normscope.tui.text import MUTED, WARNING, Text, counted, joined, lines, styled
 
 _SHADES = {"·": MUTED, "▒": "$primary", "█": "$primary"}  # none, some and all of a place's blocks are done

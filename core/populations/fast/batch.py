@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.fast.events import Events, EventSource, sweeps_at_once, words_for
 from normscope.core.populations.fast.measuring import Measured

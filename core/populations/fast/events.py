@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.jit import Reputations, kernel
+from normscope.core.compilation.jit import Reputations, kernel
+from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.random_bits import RandomBits
 from normscope.core.populations.parameters import Parameters
 

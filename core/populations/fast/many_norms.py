@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.jit import Reputations, as_array, inlined, kernel
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel
+from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.events import FRACTION, Meetings
 from normscope.core.populations.fast.polynomials import of_one_opinion, of_two_opinions
 from normscope.core.populations.fast.rounds import move_scores, split_mix

@@ -5,8 +5,8 @@ That has the same mean as counting the help in the rounds that happen, and much 
 
 from typing import NamedTuple
 
-from normscope.core.arrays import Floats, Ints
-from normscope.core.jit import Reputations, as_array, inlined
+from normscope.core.compilation.jit import Reputations, as_array, inlined
+from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.populations.fast.polynomials import of_one_opinion
 from normscope.core.populations.fast.vectors import Vector, Vectors, count_ones, reserve_vectors, vectors
 

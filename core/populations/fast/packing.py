@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from normscope.core.arrays import Bools, Ints
+from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.populations.fast.events import words_for
 from normscope.core.populations.fast.polynomials import coefficients_of
 from normscope.core.populations.fast.vectors import aligned_zeros, power_of_two

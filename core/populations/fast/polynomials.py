@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from normscope.core.arrays import Bools
-from normscope.core.jit import inlined
+from normscope.core.compilation.jit import inlined
+from normscope.core.interface.arrays import Bools
 from normscope.core.populations.fast.vectors import Vector, Vectors
 
 

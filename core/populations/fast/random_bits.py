@@ -13,8 +13,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.jit import Reputations, as_array, inlined, kernel
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel
+from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.vectors import Vector, Vectors, aligned_zeros, reserve_vectors, vectors, zeros
 
 _WIDTH = 8

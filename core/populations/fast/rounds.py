@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from normscope.core.arrays import Ints
-from normscope.core.jit import Reputations, as_array, inlined, kernel
+from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel
+from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.events import FRACTION, Meetings
 from normscope.core.populations.fast.measuring import Measured, count_helpers, count_opinions
 from normscope.core.populations.fast.packing import Packed

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from normscope.core.arrays import Ints
+from normscope.core.interface.arrays import Ints
 
 # The numbers 0 … width − 1. As with reputations, the length of the tuple is known when a kernel is compiled.
 Lanes: TypeAlias = tuple[int, ...]

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from normscope.core.arrays import Floats, Numbers
-from normscope.core.errors import InputError
-from normscope.core.model import LETTERS, letters
+from normscope.core.interface.arrays import Floats, Numbers
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import LETTERS, letters
 from normscope.core.norms.norm import id_limit
 from normscope.runner.files.lists.columns import Table, named_column
 from normscope.runner.files.lists.lines import Notes

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from normscope.core.errors import InputError
-from normscope.core.model import letters
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.letters import letters
 from normscope.runner.files.lists.columns import Table
 from normscope.runner.files.lists.lines import Notes
 from normscope.runner.files.lists.tables import read_tables

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from normscope.core.errors import InputError
+from normscope.core.interface.errors import InputError
 from normscope.runner.files.lists.lines import Notes
 from normscope.runner.files.text import Text, shown
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError, Norm, analyse, parse_norm
-from normscope.core.model import Model
 from normscope.core.norms.norm import id_limit
 from normscope.core.theory.dynamics import stationary
+from normscope.core.theory.model import PublicModel
 from normscope.core.theory.mutants import best_response
 from support import KNOWN
 
@@ -105,7 +105,7 @@ def test_a_symmetric_flow_stays_on_its_saddle():
 
 
 def test_fractions_that_are_equal_by_symmetry_keep_all_digits():
-    _, neutral, good = stationary(Norm(139971580858), Model(1e-5, 3e-3)).precise
+    _, neutral, good = stationary(Norm(139971580858), PublicModel(1e-5, 3e-3)).precise
     assert abs(neutral - good) < 1e-28
 
 

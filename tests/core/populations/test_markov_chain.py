@@ -9,7 +9,7 @@ import pytest
 from normscope.core import parse_norm
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.population import Population
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.runner.experiments.simulating import evolve, simulate
 
 RATES = {"observation": 0.6, "mu_p": 0.1, "mu_e": 0.2, "mu_a": 0.05}
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError, parse_norm
-from normscope.core.errors import PassedOver
+from normscope.core.interface.errors import PassedOver
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.players import ALLD, as_norms, numbers_of_players, rivals_of
 from normscope.core.populations.population import Population

@@ -7,13 +7,13 @@ import pytest
 import with_scipy
 
 from normscope.core.inspection.methods import analyse
-from normscope.core.model import Model
 from normscope.core.norms.norm import Norm, id_limit
 from normscope.core.norms.notation import parse_norm
 from normscope.core.referee import random_norms
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.verdicts import published_verdict
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PublicModel
 from normscope.runner import norms
 from normscope.runner.audit.verify import verify
 from support import KNOWN, load
@@ -21,9 +21,9 @@ from support import KNOWN, load
 RATIOS = (1.1, 2.0, 3.7, 30.0)
 SLICE = "GG:CG:B BG:CG:B GB:D BB:DG"
 MODELS = {
-    "mostly-assignment": Model(0, 0.004, 0.98),
-    "mostly-implementation": Model(0.02, 0.001, 0.9),
-    "large": Model(0.05, 0.15, 0.6),
+    "mostly-assignment": PublicModel(0, 0.004, 0.98),
+    "mostly-implementation": PublicModel(0.02, 0.001, 0.9),
+    "large": PublicModel(0.05, 0.15, 0.6),
 }
 
 
@@ -73,7 +73,7 @@ def test_four_reputations_against_all_65535_mutants(searched):
 
 @pytest.mark.thorough
 def test_every_norm_with_two_reputations(searched):
-    model = Model(0.01, 0.03, 0.3)
+    model = PublicModel(0.01, 0.03, 0.3)
     run = searched("literal-two", reputations=2, workers=1, **vars(model))
     truth, flows = {bc: set() for bc in RATIOS}, {}
     for norm in (Norm(id, 2) for id in range(id_limit(2))):
@@ -109,5 +109,5 @@ def test_the_published_search_follows_the_stepwise_procedure_among_disputed_norm
     found = {bc: set(norms(run, bc=bc)) for bc in ratios}
     for first, second in np.ndindex(3, 3):
         norm = parse_norm(" ".join([cells[0][:-1] + "BNG"[first], cells[1][:-1] + "BNG"[second], *cells[2:]]))
-        assert published_verdict(norm, Model(), ratios).wins == tuple(bc for bc in ratios if norm in found[bc])
+        assert published_verdict(norm, PublicModel(), ratios).wins == tuple(bc for bc in ratios if norm in found[bc])
     assert (disputed in found[1.1] & found[10.0]) == (example["only_in"] == "published")

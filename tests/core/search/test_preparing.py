@@ -11,9 +11,9 @@ from support import found, ids_of
 
 # Every signature that a kernel is wanted for passes through the cache, whether it is then found there or not.
 SCRIPT = """
-from normscope.core.kernel_cache import Cache
+from normscope.core.compilation.kernel_cache import Cache
 from normscope.core.search.block import prepare, search_block
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 load, wanted = Cache.load_overload, []
 Cache.load_overload = lambda cache, *rest: wanted.append(cache.name) or load(cache, *rest)
 task = search_parameters(**{parameters}).plan()

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from normscope.core import Norm, analyse
-from normscope.core.model import CORE_RANGE
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import CORE_RANGE
 from support import KNOWN, found, ids_of, load
 
 DISPUTED = KNOWN["disputed"]["examples"]

@@ -8,7 +8,6 @@ import pytest
 
 from normscope.core import InputError, Norm, analyse, parse_norm
 from normscope.core.kernels.settle import settle
-from normscope.core.model import CORE_RANGE, Model
 from normscope.core.search.block import search_block
 from normscope.core.search.estimate import estimate
 from normscope.core.search.sizes import space_sizes
@@ -17,9 +16,10 @@ from normscope.core.search.task import Task
 from normscope.core.sets import ids
 from normscope.core.sets.codes import coded
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import CORE_RANGE, PublicModel
 from normscope.core.theory.taxonomy import class_name
 from normscope.runner import count, norms
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.results.selecting import count_obeying
 from support import KNOWN, found, ids_of, load, totals
 
@@ -108,7 +108,7 @@ def test_rules_in_any_labels_are_the_matching_part_of_the_whole(full_run):
 def test_a_flow_that_keeps_a_fraction_constant_stays_on_its_saddle():
     norm = Norm(911473990305445330518024, 4)  # h_N = h_M = 1/4 for ever, and just off that lies a cooperative state
     tables = coded(*ids.cells(ids.relabelled(np.array([norm.id], object), 4)[:, 0], 4))
-    settled = settle(4, tables, Model())
+    settled = settle(4, tables, PublicModel())
     assert settled.saddle.all()
     assert np.sort(settled.h) == pytest.approx(np.tile(np.sort(analyse(norm).fractions), (24, 1)), abs=1e-9)
     assert analyse(norm).fractions[1:3].tolist() == [0.25, 0.25]
@@ -152,7 +152,7 @@ def test_the_census_of_second_order_norms_matches_a_listing():
 def test_the_interval_of_a_sample_covers_the_true_count():
     estimates = []
     for seed in range(40):
-        tally = search_block(Task(Sample(3, draws=60_000, seed=seed), Model(), CORE_RANGE), 0).tally
+        tally = search_block(Task(Sample(3, draws=60_000, seed=seed), PublicModel(), CORE_RANGE), 0).tally
         estimates.append(estimate(60_000, tally["core families"], [tally[f"moment {n}"] for n in (1, 2, 3)]))
     assert sum(e.interval[0] < EXACT["core"] < e.interval[1] for e in estimates) >= 35
     assert np.mean([e.value for e in estimates]) == pytest.approx(EXACT["core"], rel=0.05)

@@ -9,9 +9,9 @@ from normscope.figures.canvas import rendered
 from normscope.figures.populations.cooperation import error_rate_figure, time_figure
 from normscope.figures.populations.evolution import _probability, evolution_figure
 from normscope.figures.populations.opinions import opinions_figure
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.runner.experiments.simulating import evolve, simulate
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 SHORT = {"players": 12, "sweeps": 640, "warm_up": 50}
 
 

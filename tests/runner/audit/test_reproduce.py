@@ -12,7 +12,7 @@ from normscope.core import NormscopeError
 from normscope.runner.audit import paper
 from normscope.runner.audit.reproduce import ARITHMETIC, GROUPING, MATCH, UNEXPLAINED, Comparison, judge
 from normscope.runner.engine.execution import Options
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 from support import KNOWN
 
 

@@ -1,6 +1,7 @@
 """A toy kind of run. It stores the squares of the numbers below a bound, and has nothing to do with norms."""
 
-from normscope.runner.kind import Kind, ResultsTable
+from normscope.runner.engine.kind import Kind
+from normscope.runner.store.block import ResultsTable
 
 
 def squares_of_a_block(kind, block):

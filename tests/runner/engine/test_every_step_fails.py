@@ -22,7 +22,7 @@ from normscope.runner import Stopped, open_run, resume, status
 from normscope.runner.engine import pool, stopping
 from normscope.runner.engine.execution import Options, start_runs
 from normscope.runner.engine.workers import Assignment, Outcome, compute
-from normscope.runner.parameters import search_parameters
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.store import connection
 from normscope.runner.store.write import Writer
 

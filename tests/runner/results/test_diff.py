@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import pytest
 
-from normscope.core.errors import InputError
+from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.sets.selection import Selection
 from normscope.runner import count, norms, search
-from normscope.runner.importing import store_list
 from normscope.runner.results import diff as comparing
 from normscope.runner.results.diff import PARTS, canonical_ids, diff_selected
+from normscope.runner.searches.importing import store_list
 from support import cli, cli_json
 
 

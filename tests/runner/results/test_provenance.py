@@ -10,10 +10,10 @@ from hypothesis import given
 import strategies
 from normscope import NormscopeError, diff, neighbours, resume, table
 from normscope.core import InputError, Norm, analyse, parse_norm
-from normscope.core.errors import PassedOver
+from normscope.core.interface.errors import PassedOver
 from normscope.runner import count, norms, open_run, search
 from normscope.runner.files.lists.norms import read_norms
-from normscope.runner.importing import store_list
+from normscope.runner.searches.importing import store_list
 from support import ROOT, cli, cli_json
 
 ALWAYS_COOPERATE = 198359290367

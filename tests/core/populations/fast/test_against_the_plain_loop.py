@@ -10,7 +10,7 @@ from normscope.core.populations.fast.batch import Batch, Mixture, Setting
 from normscope.core.populations.parameters import Parameters
 from normscope.core.populations.plain import plain_loop, play_plainly
 from normscope.core.populations.rules import first_opinions
-from normscope.runner.populations.simulating import simulate
+from normscope.runner.experiments.simulating import simulate
 from replay import as_draws
 
 ERRORS = {"observation": 0.7, "mu_p": 0.1, "mu_e": 0.15, "mu_a": 0.08}

@@ -1,6 +1,6 @@
 """The errors and warnings of normscope. Each message names the cause and the remedy."""
 
-from normscope.core.wording import for_caller
+from normscope.core.interface.wording import for_caller
 
 
 class NormscopeError(Exception):

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from normscope.core.arguments import flag
-from normscope.core.errors import Caveat, InputError, PassedOver
-from normscope.core.model import check_bc
+from normscope.core.interface.arguments import flag
+from normscope.core.interface.errors import Caveat, InputError, PassedOver
 from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.notation import NormLike, ambiguity
 from normscope.core.populations.evolution import Evolution, check_selection, evolution_from
@@ -26,7 +25,8 @@ from normscope.core.populations.players import (
 from normscope.core.populations.replicates import Sampling
 from normscope.core.populations.rivals import Robustness
 from normscope.core.populations.simulation import Simulation, simulation_of
-from normscope.runner.populations.threads import Threads
+from normscope.core.theory.model import check_bc
+from normscope.runner.experiments.threads import Threads
 
 Result = TypeVar("Result", Simulation, Evolution)
 

@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecut
 
 from normscope.core.populations.parameters import number_between
 from normscope.core.populations.replicates import Job, Outcome
+from normscope.runner.engine.progress import watching
 from normscope.runner.engine.resources import available_cores
-from normscope.runner.progress import watching
 
 _MOST_WORKERS = 1024
 _EVERY = 0.1  # seconds between reports of progress

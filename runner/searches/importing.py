@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.arrays import Tally
-from normscope.core.errors import Caveat, InputError
-from normscope.core.model import Model
+from normscope.core.interface.arrays import Tally
+from normscope.core.interface.errors import Caveat, InputError
+from normscope.core.interface.wording import for_caller
 from normscope.core.search.listed import ListedFamilies, families_from_list
 from normscope.core.sets.families import Families
-from normscope.core.wording import for_caller
+from normscope.core.theory.model import PublicModel
 from normscope.runner.engine.run import runs_if_any
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.kinds.imported import ImportedList
-from normscope.runner.parameters import checked
-from normscope.runner.runs import NormRun, db_path, open_run
+from normscope.runner.kinds.parameters import checked
+from normscope.runner.results.runs import NormRun, db_path, open_run
 from normscope.runner.store import DEFAULT_DB, PathLike
 from normscope.runner.store.write import Writer
 
@@ -73,7 +73,7 @@ def _tally(families: Families) -> Tally:
     return counts | {"core families": tables} | {f"class {name}": n for name, n in families.by_class().items()}
 
 
-def _doubts(found: ListedFamilies, model: Model) -> list[str]:
+def _doubts(found: ListedFamilies, model: PublicModel) -> list[str]:
     families = found.families
     uncooperative = families[families.cooperation < model.min_cooperation].total
     doubts = {

@@ -14,10 +14,10 @@ import pytest
 import normscope as ns
 from normscope.runner.engine.execution import Options, start_runs
 from normscope.runner.files.lists.norms import read_norms
-from normscope.runner.populations.searching import private_parameters
+from normscope.runner.searches.private import private_parameters
 from support import PRIVATE_TWO, ROOT, cli, cli_json
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 ROBUST, LUCKY = 139373488487, 139090825069  # the second passes short tests, but GB gains 0.017
 SAMPLE = {"where": "GG:CG:B", "bc": 3, "sample": 160_000, "seed": 4, "players": 10}
 FLAGS = [word for name, value in SAMPLE.items() for word in (f"--{name}", value)]

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from normscope.core import InputError
-from normscope.core.arguments import check_names, flag, one_or_several, texts, whole_number
-from normscope.core.errors import PassedOver
-from normscope.core.model import check_bc, letters
+from normscope.core.interface.arguments import check_names, flag, one_or_several, texts, whole_number
+from normscope.core.interface.errors import PassedOver
+from normscope.core.interface.wording import for_caller, how_to_resume
 from normscope.core.norms.labels import keeps_another_than_g
+from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.norms.pattern import parse_pattern
 from normscope.core.populations.parameters import Parameters, check_seed, number_between
@@ -24,14 +25,14 @@ from normscope.core.sets import ids
 from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import check_bc
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
-from normscope.core.wording import for_caller, how_to_resume
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
+from normscope.runner.results.runs import NormRun, RunLike, as_run, db_path, open_run
 from normscope.runner.results.selecting import selected
-from normscope.runner.runs import NormRun, RunLike, as_run, db_path, open_run
 from normscope.runner.store import DEFAULT_DB, PathLike
 
 _MOST_PLAYERS, _MOST_ROWS = 500, 1_000_000

@@ -1,51 +1,18 @@
-"""Starts searches, resumes and merges them, and finds the runs in a database."""
+"""Finds the runs in a database."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from normscope.core import InputError
-from normscope.core.arguments import one_or_several, whole_number
-from normscope.runner.engine.execution import Options, TimeLimit, resume_runs, start_runs
-from normscope.runner.engine.merge import merge_files
+from normscope.core.interface.arguments import whole_number
 from normscope.runner.engine.run import Run, read_runs
 from normscope.runner.kinds.base import NormKind
-from normscope.runner.parameters import search_parameters
 from normscope.runner.store import DEFAULT_DB, PathLike
 from normscope.runner.store.connection import NoRuns
 
 NormRun: TypeAlias = Run[NormKind]
 RunLike: TypeAlias = NormRun | PathLike
-
-
-def search(
-    db: PathLike = DEFAULT_DB,
-    *,
-    workers: int | None = None,
-    time_limit: TimeLimit = None,
-    scheduler: str | None = None,
-    **parameters: Any,
-) -> NormRun:
-    """Runs a search, or whatever is missing of it. `parameters` are the command's options, such as `mu=0.002`."""
-    return start_runs(db_path(db), [search_parameters(**parameters)], Options(workers, time_limit, scheduler))[0]
-
-
-def resume(
-    db: RunLike = DEFAULT_DB, *, workers: int | None = None, time_limit: TimeLimit = None, scheduler: str | None = None
-) -> list[NormRun]:
-    """Finishes every unfinished run of a database, or the one run that is given, and returns those."""
-    if isinstance(db, Run):
-        run = db.reloaded()
-        path, runs = run.db, [run]
-    else:
-        path, runs = db_path(db), status(db)
-    return resume_runs(path, runs, Options(workers, time_limit, scheduler))
-
-
-def merge(files: Iterable[PathLike], db: PathLike = DEFAULT_DB) -> list[NormRun]:
-    """Joins the databases of shards into `db`, and returns the runs that they belong to."""
-    return merge_files(db_path(db), list(map(db_path, one_or_several(files))))
 
 
 def status(db: PathLike = DEFAULT_DB) -> list[NormRun]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from normscope.core import analyse, parse_norm
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.runner.experiments.simulating import evolve, simulate
 
 # From the tests of yohm/sim_evo_social_norms, to 0.02.
 LEADING_EIGHT = {"L1": 0.9, "L2": 0.66, "L3": 0.9, "L4": 0.9, "L5": 0.7, "L6": 0.5, "L7": 0.88, "L8": 0.0}
@@ -18,7 +18,7 @@ TERNARY = {
 GAINS = {"ALLD": -0.78, "ALLC": -0.004, "BB": -0.008, "BN": 0, "BG": -0.04, "NB": 0, "NN": 0, "NG": -0.008}
 GAINS |= {"GB": -0.016, "GN": -0.003, "GG": -0.001}
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 
 
 @pytest.mark.parametrize(("name", "cooperation"), (LEADING_EIGHT | TERNARY).items())

@@ -12,8 +12,8 @@ from numba.core import cgutils
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
-from normscope.core import compiling
-from normscope.core.kernel_cache import Cache, Taken, first_or_after
+from normscope.core.compilation import compiling
+from normscope.core.compilation.kernel_cache import Cache, Taken, first_or_after
 
 P = ParamSpec("P")
 R = TypeVar("R")

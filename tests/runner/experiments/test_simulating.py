@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError
-from normscope.core.errors import Caveat, PassedOver
-from normscope.runner.populations.simulating import evolve, simulate
+from normscope.core.interface.errors import Caveat, PassedOver
+from normscope.runner.experiments.simulating import evolve, simulate
 from populations import EXPERIMENTS, covered
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.errors.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
 SHORT = {"players": 8, "sweeps": 650, "warm_up": 50}
 
 
@@ -63,7 +63,7 @@ def test_rough_fixation_probabilities_are_reported():
 
 def watched(monkeypatch, advance):
     watcher = SimpleNamespace(advance=lambda task, done, total: advance(done, total))
-    monkeypatch.setattr("normscope.runner.populations.threads.watching", lambda: nullcontext(watcher))
+    monkeypatch.setattr("normscope.runner.experiments.threads.watching", lambda: nullcontext(watcher))
 
 
 def test_progress_reaches_its_total(monkeypatch):

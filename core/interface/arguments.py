@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.errors import InputError
+from normscope.core.interface.errors import InputError
 
 # Not 1,5 or 1.000, which mean other numbers in other countries.
 _WHOLE = re.compile(r"[-+]?(\d+(_\d+)*|\d{1,3}(,\d{3})+|\d+(\.\d*)?[eE]\+?\d\d?)", re.ASCII)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any, TypeVar
 
-from normscope.core import compiling, wording
+from normscope.core.compilation import compiling
+from normscope.core.interface import wording
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -1,15 +1,13 @@
-"""The parameters of the model, and the ranges in which its answers are known to be accurate."""
+"""The parameters of the model with public reputations, and the ranges in which its answers are known to be accurate."""
 
 import math
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from normscope.core.arguments import real_number
-from normscope.core.errors import InputError, PassedOver
+from normscope.core.interface.arguments import real_number
+from normscope.core.interface.errors import InputError, PassedOver
 
-ACTIONS = "DC"
-LETTERS = {2: "BG", 3: "BNG", 4: "BNMG", 5: "BNMLG", 6: "BNMLKG"}
 SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
 SMALLEST_PUBLISHED_RATE = 1e-3
 LARGEST_BC = 1e6
@@ -18,7 +16,7 @@ PAPER_RATIOS = (1.1, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0)
 
 
 @dataclass(frozen=True)
-class Model:
+class PublicModel:
     """The rates of implementation and assignment error, and the cooperation level that a CESS must reach."""
 
     mu_e: float = 0.001
@@ -45,7 +43,7 @@ class Model:
     def __str__(self) -> str:
         """The rates with all their digits, and the cooperation level if it is not the paper's."""
         rates = f"μ = {self.mu_e:.15g}" if self.mu_e == self.mu_a else f"μe = {self.mu_e:.15g}, μa = {self.mu_a:.15g}"
-        is_usual = self.min_cooperation == Model.min_cooperation
+        is_usual = self.min_cooperation == PublicModel.min_cooperation
         return rates if is_usual else f"{rates}, cooperation ≥ {self.min_cooperation:.15g}"
 
 
@@ -67,13 +65,6 @@ def with_both_rates(
     return rates | given
 
 
-def letters(k: int) -> str:
-    """The names of k reputations, in the order of their numbers: B is 0 and G is k − 1."""
-    if k not in LETTERS:
-        raise InputError(f"There can be 2 to 6 reputations, not {k}.")
-    return LETTERS[k]
-
-
 def check_bc(bc: float) -> float:
     bc = real_number(bc, "b/c")
     if not (math.isfinite(bc) and 1 < bc <= LARGEST_BC):
@@ -81,7 +72,7 @@ def check_bc(bc: float) -> float:
     return bc
 
 
-def check_published(model: Model, k: int, ratios: tuple[float, ...] = ()) -> None:
+def check_published(model: PublicModel, k: int, ratios: tuple[float, ...] = ()) -> None:
     """The paper's arithmetic stops at a fixed derivative, so its error grows as μa falls, beyond what is screened."""
     if k != 3:
         raise InputError("The published method is the paper's arithmetic for three reputations. Use --method exact.")

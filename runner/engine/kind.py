@@ -1,26 +1,13 @@
 """What the engine needs to know about a kind of run. The kinds themselves are in `kinds/`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
-from normscope.core.arrays import Tally
-from normscope.runner.database import Database
-
-
-@dataclass(frozen=True)
-class ResultsTable:
-    """Where the results of a kind are stored. Each row also has the columns `run` and `block`."""
-
-    name: str
-    columns: list[str]
-    encode: Callable[[Any], list[Any]]  # from a block's results to the values of `columns`, row after row
-    decode: Callable[[list[Any]], Any]  # from a list of rows back to results; raises ValueError if one is damaged
-    schema: str = ""  # CREATE TABLE IF NOT EXISTS …, unless store/schema.sql has the table
-    format_version: int = 1  # the first that has the table
+from normscope.core.interface.arrays import Tally
+from normscope.runner.store.block import ResultsTable
+from normscope.runner.store.database import Database
 
 
 class Kind(BaseModel, ABC):

@@ -7,19 +7,19 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
-from normscope.core.arguments import one_or_several
-from normscope.core.display import Table, frame, html_result, html_table
-from normscope.core.model import Model, with_both_rates
+from normscope.core.interface.arguments import one_or_several
+from normscope.core.interface.display import Table, frame, html_result, html_table
 from normscope.core.sets.intersection import Unlabelled
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PublicModel, with_both_rates
 from normscope.core.theory.taxonomy import in_class_order
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
+from normscope.runner.engine.progress import watching
+from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
-from normscope.runner.parameters import search_parameters
-from normscope.runner.progress import watching
 from normscope.runner.results.diff import MOST_NORMS
 from normscope.runner.results.provenance import provenance
-from normscope.runner.runs import NormRun, db_path
+from normscope.runner.results.runs import NormRun, db_path
 from normscope.runner.store import DEFAULT_DB, PathLike
 from normscope.runner.store.families import core_members
 
@@ -54,7 +54,7 @@ class Sweep:
         return points
 
     @property
-    def sizes(self) -> list[tuple[Model, dict[str, int]]]:
+    def sizes(self) -> list[tuple[PublicModel, dict[str, int]]]:
         """Each point's parameters, with its core set by class."""
         return [(run.parameters.model, point["classes"]) for run, point in zip(self.runs, self.points, strict=True)]
 

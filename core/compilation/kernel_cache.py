@@ -77,14 +77,14 @@ def _digest(content: bytes, description: object) -> str:
 def _shared_sources() -> bytes:
     """A digest of numba's version and of the files from which any kernel may take parts or constants."""
     patterns = (
-        "jit.py",
+        "compilation/jit.py",
         "kernels/*.py",
         "populations/fast/*.py",
         "theory/digits.py",
         "norms/labels.py",
         "sets/orders.py",
     )
-    sources = [path for pattern in patterns for path in sorted(Path(__file__).parent.glob(pattern))]
+    sources = [path for pattern in patterns for path in sorted(Path(__file__).parents[1].glob(pattern))]
     return _digest(b"".join(path.read_bytes() for path in sources), numba.__version__).encode()
 
 

@@ -11,7 +11,7 @@ import sys
 
 import pytest
 
-from normscope.core.compiling import NOTICE
+from normscope.core.compilation.compiling import NOTICE
 from processes import obey_permissions
 from support import ROOT
 
@@ -77,7 +77,7 @@ def test_side_by_side_a_kernel_that_another_process_compiles_is_skipped(warm):
     next(warm.rglob("*.nbc")).unlink()
     sharing = """
 import numpy as np
-from normscope.core.jit import compile_side_by_side
+from normscope.core.compilation.jit import compile_side_by_side
 from normscope.core.kernels import tables
 spelling = lambda: print(tables.spell_out(2, np.eye(4, dtype="u1"), np.zeros(4, int), *np.array([[4], [2], [1]]), 1))
 compile_side_by_side([spelling, lambda: print("the next")])
@@ -163,5 +163,5 @@ def test_a_lock_that_is_never_released_is_given_up_on(warm):
     next(warm.rglob("*.nbc")).unlink()
     with next(warm.rglob("*.lock")).open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        impatient = "from normscope.core import kernel_cache; kernel_cache._LOCK_TIMEOUT = 0.2"
+        impatient = "from normscope.core.compilation import kernel_cache; kernel_cache._LOCK_TIMEOUT = 0.2"
         assert use(warm, impatient + USE_A_KERNEL) == "compiled"

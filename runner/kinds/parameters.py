@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from normscope.core.arguments import (
+from normscope.core.interface.arguments import (
     check_names,
     choice,
     is_several,
@@ -15,9 +15,9 @@ from normscope.core.arguments import (
     texts,
     whole_number,
 )
-from normscope.core.errors import InputError, PassedOver
-from normscope.core.model import Model, check_bc, with_both_rates
-from normscope.core.wording import is_for_commands
+from normscope.core.interface.errors import InputError, PassedOver
+from normscope.core.interface.wording import is_for_commands
+from normscope.core.theory.model import PublicModel, check_bc, with_both_rates
 from normscope.runner.kinds.base import DEFAULT_MAX_BC, NormKind
 from normscope.runner.kinds.exact import ExactSearch
 from normscope.runner.kinds.published import PublishedSearch
@@ -50,7 +50,7 @@ def search_parameters(**given: Any) -> Search:
             check_names([name], ["mu", "method", *{name: 0 for each in _SEARCHES for name in each.model_fields}])
         if name == "seed" or _is_set(values.pop(name)):
             raise InputError(_MISPLACED[name])
-    for name in [name for name in ("mu", *Model.__dataclass_fields__) if is_several(values.get(name))]:
+    for name in [name for name in ("mu", *PublicModel.__dataclass_fields__) if is_several(values.get(name))]:
         raise InputError(f"A search has one value of {name}. For several, use a sweep.")
     values |= {"where": texts(values["where"], "where", " ")} if "where" in values else {}
     values |= {name: whole_number(values[name], name) for name in ("sample", "seed") if name in values}

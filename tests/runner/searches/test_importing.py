@@ -10,15 +10,15 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from normscope.core.model import Model
 from normscope.core.norms.labels import paper_order
 from normscope.core.norms.norm import Norm, id_limit
 from normscope.core.sets.selection import Selection
 from normscope.core.theory import dynamics
+from normscope.core.theory.model import PublicModel
 from normscope.runner import count
 from normscope.runner.files.export import FORMATS, write_json, write_norms
-from normscope.runner.importing import store_list
 from normscope.runner.results import selecting
+from normscope.runner.searches.importing import store_list
 from support import KNOWN, NORMSCOPE, cli, cli_json, load, totals
 
 
@@ -109,7 +109,7 @@ def test_any_labels_come_back_as_the_search_stored_them(full_run, imported):
 
 
 def test_any_norm_gets_the_labels_and_numbers_of_the_plain_model(imported):
-    draw, model = random.Random(2), Model(0.02, 0.01)
+    draw, model = random.Random(2), PublicModel(0.02, 0.01)
     norms = [Norm(draw.randrange(id_limit(3))) for _ in range(25)]
     # Its flow is its own mirror image, but only one of the two reputations cooperates, to no end.
     norms.append(Norm.from_rules(np.full((3, 3, 2), 2), np.eye(3, k=1)))

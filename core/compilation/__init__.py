@@ -1,0 +1,1 @@
+"""How kernels are compiled, and how processes share the compiled code."""

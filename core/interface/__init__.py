@@ -1,0 +1,1 @@
+"""How the package meets its callers: the checks of arguments, errors and their wording, and display."""

@@ -1,1 +1,0 @@
-"""Simulates finite populations on all cores."""

@@ -1,0 +1,1 @@
+"""Starts the runs that hold norms: searches under public and private opinions, sweeps and imports."""
