@@ -11,7 +11,7 @@ import numpy as np
 from measure import NORMSCOPE, YARDSTICK, median, once
 from normscope.core import parse_norm
 from normscope.core.interface.errors import Caveat
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.population import Population
 from normscope.runner.experiments.simulating import evolve, simulate
 
@@ -33,7 +33,7 @@ CASES = {
 def plain(norms, players, rates):
     """Each of these three does some work, and returns the number of rounds that it played."""
     sweeps = 25_000_000 // players**2
-    Population(norms, players, Parameters(**rates)).advance(sweeps)
+    Population(norms, players, PopulationModel(**rates)).advance(sweeps)
     return sweeps * players
 
 

@@ -12,8 +12,8 @@ import normscope
 from normscope import Norm
 from normscope.core.interface.display import with_error
 from normscope.core.populations.estimates import mean_and_error
-from normscope.core.populations.fast.batch import Mixture, Setting
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.fast.batch import Game, Mixture
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import Sampling, help_in, jobs_for, payoffs_from
 from normscope.core.screening.plainly import measure_plainly
@@ -33,9 +33,9 @@ VARIATIONS = [
 
 def gains(norm, rivals, sweeps, seed):
     """The gain of each rival, with its standard error."""
-    sampling, setting = Sampling(sweeps, 500, seed), Setting((norm, *rivals), Parameters())
+    sampling, game = Sampling(sweeps, 500, seed), Game((norm, *rivals), PopulationModel())
     mixtures = [Mixture((0, 1 + place), (PLAYERS - 1, 1)) for place in range(len(rivals))]
-    help = help_in(Threads(None)(jobs_for(setting, mixtures, sampling)), sampling).mean(axis=1)
+    help = help_in(Threads(None)(jobs_for(game, mixtures, sampling)), sampling).mean(axis=1)
     payoffs = payoffs_from(help, np.array([PLAYERS - 1, 1]), BC)
     return mean_and_error(payoffs[..., 1] - payoffs[..., 0])
 
@@ -50,7 +50,7 @@ def strongest_of_all(norm):
 
 
 def plainly(norm, rival):
-    return measure_plainly(norm, rival, PLAYERS, Parameters(), BC, 500, 8000, seed=1)
+    return measure_plainly(norm, rival, PLAYERS, PopulationModel(), BC, 500, 8000, seed=1)
 
 
 def examine(norm):

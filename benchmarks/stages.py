@@ -16,6 +16,7 @@ import numpy as np
 from measure import NORMSCOPE, YARDSTICK, median, once
 from normscope.core.kernels import flow, runge_kutta
 from normscope.core.search import block as search
+from normscope.runner.engine.run import parsed
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.results.runs import open_run
 from normscope.runner.store.block import Block
@@ -47,7 +48,7 @@ def stages(folder):
     task, totals, solves = search_parameters().plan(), {}, []
     search.search_block(task, 0)
     writer = Writer(folder / "stages.db")
-    writer.add_runs([search_parameters()])
+    writer.add_runs([search_parameters()], parsed)
     run = open_run(writer.path)
     key = run.fingerprint
     follow = flow.follow

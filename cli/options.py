@@ -76,7 +76,7 @@ Method = Annotated[
         autocompletion=lambda: ["exact", "published"],
     ),
 ]
-Config = Annotated[Path | None, Option(metavar="FILE", help="Parameters as JSON or TOML. Flags win.")]
+Config = Annotated[Path | None, Option(metavar="FILE", help="PopulationModel as JSON or TOML. Flags win.")]
 Reputations = Annotated[int | None, Option(metavar="K", help="Number of reputations, 2 to 6.  [default: 3]")]
 SecondOrder = Annotated[bool, Option("--second-order", help="Only norms that ignore the donor's reputation.")]
 CoreOnly = Annotated[bool, Option("--core-only", help="Keep only the core set, which saves room and time.")]

@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import asdict
+from inspect import Parameter, Signature
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -9,28 +10,25 @@ from typer import Argument, Option
 
 from normscope.cli.options import number_option
 from normscope.cli.output import finite
+from normscope.core.populations.model import OPTIONS, PopulationModel
 
 if TYPE_CHECKING:
     from normscope.core.populations.evolution import Evolution
     from normscope.core.populations.simulation import Simulation
 
 
-def _population(
-    opinions: Annotated[
-        str | None, Option(metavar="private|public", help="Each player's own, or one observer's.  [default: private]")
-    ] = None,
-    observation: Annotated[
-        float | None, Option(metavar="Q", help="Probability that a third party sees a round.  [default: 0.9]")
-    ] = None,
-    mu_p: Annotated[float | None, Option(metavar="RATE", help="Rate of perception errors.  [default: 0.05]")] = None,
-    mu_e: Annotated[float | None, Option(metavar="RATE", help="Rate of implementation errors.  [default: 0]")] = None,
-    mu_a: Annotated[float | None, Option(metavar="RATE", help="Rate of assignment errors.  [default: 0]")] = None,
-    start: Annotated[
-        str | None, Option(metavar="good|even", help="All opinions start as G, or at random.  [default: good]")
-    ] = None,
-    scores: Annotated[int | None, Option(metavar="R", help="Opinions are scores from −R to R.")] = None,
-) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
+def _population(**given: str | None) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _flag(name: str) -> Parameter:
+    option, default = OPTIONS[name], getattr(PopulationModel, name)
+    help = option.help if default is None else f"{option.help}  [default: {str(default).removesuffix('.0')}]"
+    annotation = Annotated[str | None, Option(metavar=option.metavar, help=help)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+vars(_population)["__signature__"] = Signature(list(map(_flag, OPTIONS)))
 
 
 def _sampling(

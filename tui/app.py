@@ -143,7 +143,7 @@ class Normscope(App[None]):
 
     @on(OpenPopulation)
     async def _open_population(self, message: OpenPopulation) -> None:
-        self.workspace.setup = message.setup
+        self.workspace.scenario = message.scenario
         await self.action_view("population")
 
     async def action_view(self, name: str) -> None:

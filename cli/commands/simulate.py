@@ -84,7 +84,7 @@ def command(
 
 def _vary(norms: list[str], vary: str, arguments: dict[str, Any], plot: Path | None, json: bool) -> None:
     from normscope.cli.simulation import as_json, print_curves
-    from normscope.core.populations.parameters import Parameters
+    from normscope.core.populations.model import PopulationModel
     from normscope.core.populations.players import as_norms
     from normscope.core.populations.rules import norms_in_effect
     from normscope.runner.engine.progress import each_in_turn
@@ -97,7 +97,7 @@ def _vary(norms: list[str], vary: str, arguments: dict[str, Any], plot: Path | N
         pass_over(f"--{rate.replace('_', '-')} has no effect, since --vary gives that rate.")
     points: list[dict[str, Any]] = [{**arguments, rate: value} for value in axis(text, "--vary")]
     for point in points:  # so that nothing is refused halfway
-        norms_in_effect(as_norms(norms), Parameters.given(scores=point.get("scores"), **{rate: point[rate]}))
+        norms_in_effect(as_norms(norms), PopulationModel.given(scores=point.get("scores"), **{rate: point[rate]}))
     finished = each_in_turn(lambda pair: simulate(pair[1], **pair[0]), list(product(points, norms)))
     count = len(finished)
     warnings = [

@@ -1,12 +1,13 @@
 """Checks the types of the arguments that programs pass, so that none is quietly taken for something else."""
 
 import difflib
+import math
 import numbers
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import timedelta
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,46 @@ def real_number(value: Any, name: str) -> float:
         if not isinstance(value, bool | np.bool_ | complex):
             return float(value)
     raise InputError(f"{name} must be a number, not {shown(value)}.")
+
+
+def number_between(value: Any, name: str, least: int, most: int) -> int:
+    """A whole number in a range. A float may miss it by round-off, as the values of `np.geomspace` do."""
+    if isinstance(value, float | np.floating) and math.isfinite(value):
+        real = float(value)
+        is_near = math.isclose(real, round(real), rel_tol=1e-15) and abs(real) < 2**40
+        value = round(real) if is_near or abs(real) > max(most, 2**53) else value
+    number = whole_number(value, name)
+    if not least <= number <= most:
+        shortly = f"{number:,}" if abs(number) < 10**20 else f"{Decimal(number).normalize(Context(6)):g}"
+        raise InputError(f"{name} must be from {least:,} to {most:,}, not {shortly}.")
+    return number
+
+
+def snapped(value: float, least: float, most: float, inside: bool = False) -> float:
+    """A value that round-off has put just beyond a bound stands for it. With `inside`, so does one just short."""
+    for bound in (least, most):
+        is_near = math.isclose(value, bound, rel_tol=1e-12, abs_tol=0 if bound else 1e-14)
+        if is_near and (inside or not least < value < most):
+            return float(bound)
+    return value
+
+
+def real_between(
+    value: Any, name: str, least: float, most: float, must_be: str = "must be", snaps_inside: bool = False
+) -> float:
+    number = snapped(real_number(value, name), least, most, snaps_inside)
+    if not least <= number <= most:
+        raise InputError(f"{name} {must_be} from {least:,.15g} to {most:,.15g}, not {number:.15g}.")
+    return number
+
+
+def check_seed(seed: Any) -> int:
+    """A seed as a number. It is drawn if None is given, or one of numpy's generators."""
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**31))
+    if seed is None or isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**48))  # few enough digits for any reader of JSON or CSV
+    return number_between(seed, "seed", 0, 2**64 - 1)
 
 
 def flag(value: Any, name: str) -> bool:

@@ -13,6 +13,12 @@ _FLAGS = (
 # Only a word of its own is a flag, so that the name of a user's file stays as it is.
 _FLAG = re.compile(rf"(?<![^\s(])--({_FLAGS})(?: (exact|published|N|\d(?:[\d.,]*\d)?))?(?=[.,;:]?(?:\s|$))")
 
+# It stands beside every verdict "robust", in commands, figures and the application.
+WHAT_ROBUST_MEANS = (
+    "Robust means only that no lone rival gains more than the tolerance: ALLC, ALLD, or a player who acts otherwise in "
+    "one cell. It does not mean success in evolution, where a robust norm can die out; `evolve` tests that."
+)
+
 _is_for_commands = False
 
 

@@ -15,11 +15,11 @@ from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import jackknife, leaving_one_out, mean_and_error
-from normscope.core.populations.fast.batch import Setting
+from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.fixation import abundances_from, log_fixation
 from normscope.core.populations.logarithms import LN_10, exp
 from normscope.core.populations.mixtures import Mixtures
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.replicates import Sampling
 from normscope.core.theory.model import check_bc
 
@@ -43,7 +43,7 @@ class Evolution:
     norms: tuple[Norm, ...] = field(repr=False)
     names: tuple[str, ...]
     players: int
-    parameters: Parameters
+    parameters: PopulationModel
     sampling: Sampling
     bc: float
     selection: float
@@ -66,7 +66,7 @@ class Evolution:
         """The result at another b/c or strength of selection, from the same simulations."""
         bc = self.bc if bc is None else check_bc(bc)
         selection = self.selection if selection is None else check_selection(selection)
-        result = evolution_from(self._mixtures, Setting(self.norms, self.parameters), self.sampling, bc, selection)
+        result = evolution_from(self._mixtures, Game(self.norms, self.parameters), self.sampling, bc, selection)
         for warning in result.warnings:
             if warning not in self.warnings:
                 warn(warning, Caveat, 2)
@@ -117,8 +117,8 @@ def check_selection(selection: float) -> float:
     return selection
 
 
-def evolution_from(mixtures: Mixtures, setting: Setting, sampling: Sampling, bc: float, selection: float) -> Evolution:
-    names, payoffs = tuple(map(name_or_id, setting.norms)), mixtures.payoffs(bc)
+def evolution_from(mixtures: Mixtures, game: Game, sampling: Sampling, bc: float, selection: float) -> Evolution:
+    names, payoffs = tuple(map(name_or_id, game.norms)), mixtures.payoffs(bc)
     # By [replicate, resident, mutant, m − 1]. With m mutants there are N − m residents.
     advantages = payoffs.swapaxes(1, 2)[..., 1:-1] - payoffs[..., -2:0:-1]
     logs = log_fixation(leaving_one_out(advantages), selection)
@@ -138,10 +138,10 @@ def evolution_from(mixtures: Mixtures, setting: Setting, sampling: Sampling, bc:
         )
     off_diagonal = np.where(np.eye(len(names)), np.nan, 1.0)
     return Evolution(
-        norms=setting.norms,
+        norms=game.norms,
         names=names,
         players=payoffs.shape[-1] - 1,
-        parameters=setting.parameters,
+        parameters=game.parameters,
         sampling=sampling,
         bc=bc,
         selection=selection,

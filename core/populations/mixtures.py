@@ -9,7 +9,7 @@ from normscope.core.interface.arrays import Floats
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats
-from normscope.core.populations.fast.batch import Mixture, Setting
+from normscope.core.populations.fast.batch import Game, Mixture
 from normscope.core.populations.replicates import Sampling, Workers, help_in, jobs_for, payoffs_from
 
 MOST_MIXTURES = 50_000
@@ -35,8 +35,8 @@ class Mixtures:
         return payoffs
 
 
-def simulate_mixtures(setting: Setting, size: int, sampling: Sampling, workers: Workers) -> Mixtures:
-    names = [name_or_id(norm) for norm in setting.norms]
+def simulate_mixtures(game: Game, size: int, sampling: Sampling, workers: Workers) -> Mixtures:
+    names = [name_or_id(norm) for norm in game.norms]
     pairs, norms = list(combinations(range(len(names)), 2)), len(names)
     if len(pairs) * (size - 1) > MOST_MIXTURES:
         raise InputError(
@@ -45,7 +45,7 @@ def simulate_mixtures(setting: Setting, size: int, sampling: Sampling, workers: 
         )
     mixtures = [Mixture((norm, norm), (size, 0)) for norm in range(norms)]
     mixtures += [Mixture(pair, (size - m, m)) for pair in pairs for m in range(1, size)]
-    halves = help_in(workers(jobs_for(setting, mixtures, sampling)), sampling)
+    halves = help_in(workers(jobs_for(game, mixtures, sampling)), sampling)
     by_pair = halves[:, :, norms:].reshape(len(halves), 2, len(pairs), size - 1, 2, 2)
 
     def about(quantity: int) -> str:

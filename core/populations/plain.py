@@ -4,12 +4,17 @@ import numpy as np
 
 from normscope.core.compilation.jit import Reputations, kernel
 from normscope.core.interface.arrays import Ints
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.rules import Rules
 
 
 def play_plainly(
-    opinions_of: Ints, norm_of: Ints, rules: Rules, parameters: Parameters, rounds: int, random: np.random.Generator
+    opinions_of: Ints,
+    norm_of: Ints,
+    rules: Rules,
+    parameters: PopulationModel,
+    rounds: int,
+    random: np.random.Generator,
 ) -> Ints:
     """Plays rounds, and counts them by [donor's norm, recipient's norm, action].
 

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import product
 from typing import Any
 
-from normscope.core.interface.arguments import one_or_several, whole_number
+from normscope.core.interface.arguments import number_between, one_or_several, whole_number
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike, as_norm, parse_norm
-from normscope.core.populations.parameters import number_between
 
 USUAL_PLAYERS = 50
 MOST_PLAYERS = 4096  # a player is drawn with a product of 12 and 52 bits

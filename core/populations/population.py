@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from normscope.core.interface.arguments import check_seed, number_between
 from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import C, Norm
 from normscope.core.norms.notation import NormLike, as_norm
-from normscope.core.populations.parameters import Parameters, check_seed, number_between
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.plain import play_plainly
 from normscope.core.populations.players import USUAL_PLAYERS, as_norms, numbers_of_players
 from normscope.core.populations.rules import first_opinions, opinion_names, rules_of
@@ -27,11 +28,11 @@ class Population:
         self,
         norms: NormLike | Iterable[NormLike],
         players: int | Iterable[int] = USUAL_PLAYERS,
-        parameters: Parameters | None = None,
+        parameters: PopulationModel | None = None,
         seed: int = 0,
     ) -> None:
         self._norms = as_norms(norms)
-        self._parameters = parameters or Parameters()
+        self._parameters = parameters or PopulationModel()
         self._rules = rules_of(self._norms, self._parameters)
         self._norm_of: Ints = np.repeat(np.arange(len(self._norms)), numbers_of_players(players, self._norms))
         start, rounds = np.random.SeedSequence(check_seed(seed)).spawn(2)
@@ -46,7 +47,7 @@ class Population:
         return self._norms
 
     @property
-    def parameters(self) -> Parameters:
+    def parameters(self) -> PopulationModel:
         return self._parameters
 
     @property
@@ -102,7 +103,7 @@ class Population:
         """Changes q and the error rates from the next round on. Those that are not given stay as they are."""
         rates = {"observation": observation, "mu_p": mu_p, "mu_e": mu_e, "mu_a": mu_a}
         given = {name: rate for name, rate in rates.items() if rate is not None}
-        checked = Parameters.given(opinions=self._parameters.opinions, **given)
+        checked = PopulationModel.given(opinions=self._parameters.opinions, **given)
         self._parameters = replace(self._parameters, **{name: getattr(checked, name) for name in given})
 
     def replace_norm(self, place: int, norm: NormLike) -> None:

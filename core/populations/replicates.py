@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from normscope.core.interface.arguments import check_seed, number_between
 from normscope.core.interface.arrays import Floats, Ints
-from normscope.core.populations.fast.batch import LANES, Batch, Mixture, Setting, Sums
+from normscope.core.populations.fast.batch import LANES, Batch, Game, Mixture, Sums
 from normscope.core.populations.fast.events import sweeps_at_once, words_for
-from normscope.core.populations.parameters import check_seed, number_between
 
 REPLICATES = 32
 MOST_SWEEPS = 10**12  # so that a replicate's counts of pairs fit into 63 bits
@@ -76,7 +76,7 @@ class Outcome(NamedTuple):
 class Job:
     """One replicate of one batch of mixtures. Its outcome depends on nothing else, so jobs can run in any order."""
 
-    setting: Setting
+    game: Game
     mixtures: Sequence[Mixture]
     sampling: Sampling
     replicate: int
@@ -89,7 +89,7 @@ class Job:
     def run(self, played: Callable[[int], None]) -> Outcome:
         """Tells `played` of its sweeps every few milliseconds. That can raise an exception to end the job."""
         stream = (self.replicate, 0 if self.batch is None else 1 + self.batch)
-        batch = Batch(self.setting, self.mixtures, np.random.SeedSequence(self.sampling.seed, spawn_key=stream))
+        batch = Batch(self.game, self.mixtures, np.random.SeedSequence(self.sampling.seed, spawn_key=stream))
         at_once, halves, sums = sweeps_at_once(batch.size), self.sampling.halves(self.replicate), []
         times, helping_until, so_far, now = self.sampling.times.tolist(), [0], 0, 0
         for sweeps in (self.sampling.warm_up, *halves):
@@ -102,14 +102,14 @@ class Job:
             sums.append(batch.take_sums())
         pairs = np.maximum(1, pairs_between(np.array([mixture.players for mixture in self.mixtures])))
         intended = np.array([half.helpers / (pairs * sweeps) for half, sweeps in zip(sums[1:], halves, strict=True)])
-        help = intended * (1 - self.setting.parameters.mu_e)
+        help = intended * (1 - self.game.parameters.mu_e)
         return Outcome(help, self._details(batch, helping_until, *sums[1:]) if self.batch is None else None)
 
     def _details(self, batch: Batch, helping_until: list[int], first: Sums, second: Sums) -> Details:
         intended = np.diff(helping_until) / (np.diff(self.sampling.times) * batch.size * (batch.size - 1))
         holders, others = first.holders + second.holders, np.array(self.mixtures[0].players) - 1
         return Details(
-            course=intended * (1 - self.setting.parameters.mu_e),
+            course=intended * (1 - self.game.parameters.mu_e),
             opinions=holders / holders.sum(1, keepdims=True),
             agreement=(first.agreeing + second.agreeing) / (holders.sum(1) * np.where(others, others, np.nan)),
             matrix=batch.opinions() if self.replicate == 0 else None,
@@ -120,10 +120,10 @@ class Job:
 Workers: TypeAlias = Callable[[Sequence[Job]], list[Outcome]]
 
 
-def jobs_for(setting: Setting, mixtures: Sequence[Mixture], sampling: Sampling) -> list[Job]:
+def jobs_for(game: Game, mixtures: Sequence[Mixture], sampling: Sampling) -> list[Job]:
     batches = [mixtures[first : first + LANES] for first in range(0, len(mixtures), LANES)]
     replicates = range(sampling.replicates)
-    return [Job(setting, batch, sampling, r, number) for r in replicates for number, batch in enumerate(batches)]
+    return [Job(game, batch, sampling, r, number) for r in replicates for number, batch in enumerate(batches)]
 
 
 def help_in(outcomes: Sequence[Outcome], sampling: Sampling) -> Floats:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from normscope.core.interface.arguments import real_number
-from normscope.core.interface.errors import InputError
+from normscope.core.interface.arguments import real_between
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.estimates import caveats, mean_and_error
-from normscope.core.populations.fast.batch import Mixture, Setting
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.fast.batch import Game, Mixture
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import Job, Outcome, Sampling, help_in, jobs_for, payoffs_from
 
@@ -36,9 +35,7 @@ class Robustness:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            object.__setattr__(self, name, real_number(value, name))
-            if not 0 <= getattr(self, name) <= 1:
-                raise InputError(f"{name} must be from 0 to 1, not {getattr(self, name):g}.")
+            object.__setattr__(self, name, real_between(value, name, 0, 1))
 
     def verdict(self, cooperation: float, error: float, rivals: Sequence[Rival]) -> tuple[bool, list[str]]:
         """Whether the estimates meet the conditions, and a warning if chance could have decided that."""
@@ -54,10 +51,10 @@ class Robustness:
         ]
 
 
-def rival_jobs(norm: Norm, players: int, parameters: Parameters, sampling: Sampling) -> list[Job]:
+def rival_jobs(norm: Norm, players: int, parameters: PopulationModel, sampling: Sampling) -> list[Job]:
     rivals = rivals_of(norm).values()
     mixtures = [Mixture((0, 1 + place), (players - 1, 1)) for place in range(len(rivals))]
-    return jobs_for(Setting((norm, *rivals), parameters), mixtures, sampling)
+    return jobs_for(Game((norm, *rivals), parameters), mixtures, sampling)
 
 
 def rivals_from(

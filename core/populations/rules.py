@@ -9,7 +9,7 @@ from normscope.core.interface.arrays import Ints
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Rules:
     good: Ints  # [norm]: the opinion at a good start
 
 
-def norms_in_effect(norms: Sequence[Norm], parameters: Parameters) -> list[Norm]:
+def norms_in_effect(norms: Sequence[Norm], parameters: PopulationModel) -> list[Norm]:
     """The norms as they are followed. With public opinions, each keeps its actions but judges as the first does."""
     if parameters.scores is not None and (larger := [norm for norm in norms if norm.k != 2]):
         raise InputError(f"scores are for norms with two reputations, but {name_or_id(larger[0])} has {larger[0].k}.")
@@ -46,7 +46,7 @@ def is_unconditional(norm: Norm) -> bool:
     return bool(norm.P.min() == norm.P.max())
 
 
-def rules_of(norms: Sequence[Norm], parameters: Parameters) -> Rules:
+def rules_of(norms: Sequence[Norm], parameters: PopulationModel) -> Rules:
     scores = parameters.scores
     tables = [_scored(norm, scores) if scores else (norm.R, norm.P) for norm in norms_in_effect(norms, parameters)]
     levels = np.array([len(actions) for _, actions in tables])
@@ -57,13 +57,13 @@ def rules_of(norms: Sequence[Norm], parameters: Parameters) -> Rules:
     return Rules(R, P, levels, np.full_like(levels, scores) if scores else levels - 1)
 
 
-def opinion_names(norm: Norm, parameters: Parameters) -> tuple[str, ...]:
+def opinion_names(norm: Norm, parameters: PopulationModel) -> tuple[str, ...]:
     """The letters of the norm's reputations, or the scores, in the order of their numbers."""
     scores = parameters.scores
     return tuple(map(str, range(-scores, scores + 1))) if scores else tuple(norm.letters)
 
 
-def first_opinions(rules: Rules, norm_of: Ints, parameters: Parameters, seed: np.random.SeedSequence) -> Ints:
+def first_opinions(rules: Rules, norm_of: Ints, parameters: PopulationModel, seed: np.random.SeedSequence) -> Ints:
     """The opinions at the start, as [observer, player]. `norm_of` has the number of each player's norm."""
     size = len(norm_of)
     if parameters.start == "good":

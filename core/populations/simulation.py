@@ -12,8 +12,8 @@ from normscope.core.interface.display import Table, html_result, html_table, wit
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats, mean_and_error
-from normscope.core.populations.fast.batch import Mixture, Setting
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.fast.batch import Game, Mixture
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.replicates import (
     Job,
     Outcome,
@@ -52,7 +52,7 @@ class Simulation:
     norms: tuple[Norm, ...] = field(repr=False)
     names: tuple[str, ...]
     players: tuple[int, ...]
-    parameters: Parameters
+    parameters: PopulationModel
     sampling: Sampling
     bc: float
     cooperation: float
@@ -124,7 +124,7 @@ class Simulation:
 
 
 def simulation_of(
-    setting: Setting,
+    game: Game,
     players: tuple[int, ...],
     bc: float,
     sampling: Sampling,
@@ -132,10 +132,10 @@ def simulation_of(
     workers: Workers,
 ) -> Simulation:
     """With `robustness`, the rivals of the one norm are tried too."""
-    mixture, norm, size = Mixture(tuple(range(len(players))), players), setting.norms[0], sum(players)
-    own = [Job(setting, [mixture], sampling, replicate, None) for replicate in range(sampling.replicates)]
-    outcomes = workers(own + (rival_jobs(norm, size, setting.parameters, sampling) if robustness else []))
-    result = _summed_up(outcomes[: len(own)], setting, players, bc, sampling)
+    mixture, norm, size = Mixture(tuple(range(len(players))), players), game.norms[0], sum(players)
+    own = [Job(game, [mixture], sampling, replicate, None) for replicate in range(sampling.replicates)]
+    outcomes = workers(own + (rival_jobs(norm, size, game.parameters, sampling) if robustness else []))
+    result = _summed_up(outcomes[: len(own)], game, players, bc, sampling)
     if robustness is None:
         return result
     rivals, unsettled = rivals_from(outcomes[len(own) :], norm, size, bc, sampling)
@@ -145,9 +145,9 @@ def simulation_of(
 
 
 def _summed_up(
-    outcomes: Sequence[Outcome], setting: Setting, players: tuple[int, ...], bc: float, sampling: Sampling
+    outcomes: Sequence[Outcome], game: Game, players: tuple[int, ...], bc: float, sampling: Sampling
 ) -> Simulation:
-    norms, parameters, numbers = setting.norms, setting.parameters, np.array(players)
+    norms, parameters, numbers = game.norms, game.parameters, np.array(players)
     names = tuple(map(name_or_id, norms))
     halves = help_in(outcomes, sampling)[:, :, 0]
     shares = halves.mean(1)

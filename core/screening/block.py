@@ -15,7 +15,7 @@ from normscope.core.sets.families import Families
 
 
 @dataclass(frozen=True)
-class Task:
+class ScreeningTask:
     """The first `draws` norms of the shuffled space, cut into `blocks`."""
 
     space: Matching | Listed
@@ -33,13 +33,15 @@ class Task:
         return self.space.norms(shuffled(self.places(block), self.space.numbered, self.seed), [self.seed, block])
 
 
-def screen_block(task: Task, block: int) -> tuple[Families, Tally]:
+def screen_block(task: ScreeningTask, block: int) -> tuple[Families, Tally]:
     codes, classes = task.norms(block)
     rows, tally = results_of(task, block, codes, classes, task.funnel.decide(codes, [task.seed, block]))
     return rows, tally | {"blocks": 1, "robust squared": tally["robust"] ** 2}  # for the spread among blocks
 
 
-def results_of(task: Task, block: int, codes: Ints, classes: Ints, verdicts: Verdicts) -> tuple[Families, Tally]:
+def results_of(
+    task: ScreeningTask, block: int, codes: Ints, classes: Ints, verdicts: Verdicts
+) -> tuple[Families, Tally]:
     """The rows to store, and the tally."""
     funnel, k, seed = task.funnel, task.funnel.trials.k, [task.seed, block]
     is_final = verdicts.stage == FINAL

@@ -2,7 +2,7 @@
 
 import math
 
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 
 REPLICATES = 8  # of the final test, before it adds longer ones
 USUAL_WARM_UP, USUAL_SWEEPS = 300, 700  # of each of those, before `patience`
@@ -10,7 +10,7 @@ _MOST_NORMS_OF_A_SMALL_RUN = 50_000
 _MOST_PATIENCE = 32.0
 
 
-def patience(parameters: Parameters, players: int, norms: int, bc: float, level: float, tolerance: float) -> float:
+def patience(parameters: PopulationModel, players: int, norms: int, bc: float, level: float, tolerance: float) -> float:
     """By how much to stretch the lengths, which suit a large run with the usual rates, b/c = 3 and a high level."""
     seen = max(parameters.observation, 2 / players)  # donor and recipient always observe
     # Gains fluctuate more the larger b/c is, and the more the residents defect.

@@ -4,7 +4,7 @@ import numpy as np
 
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.estimates import mean_and_error
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.plain import play_plainly
 from normscope.core.populations.replicates import payoffs_from
 from normscope.core.populations.rules import first_opinions, rules_of
@@ -16,7 +16,7 @@ def measure_plainly(
     norm: Norm,
     rival: Norm | None,
     players: int,
-    parameters: Parameters,
+    parameters: PopulationModel,
     bc: float,
     warm_up: int,
     sweeps: int,

@@ -10,7 +10,7 @@ from normscope.core.norms.norm import Norm
 from normscope.core.populations.fast.events import EventSource, sweeps_at_once
 from normscope.core.populations.fast.many_norms import POPULATIONS, WORDS, Batches, play_many
 from normscope.core.populations.fast.vectors import aligned_zeros
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.rules import Rules, first_opinions, rules_of
 from normscope.core.screening.cells import by_code
 from normscope.core.screening.tested import ALLC, ALLD, FIRST_CELL
@@ -24,7 +24,7 @@ class Trials:
 
     k: int
     players: int
-    parameters: Parameters
+    parameters: PopulationModel
 
     def help(
         self, codes: Ints, rivals: Ints, warm_up: int, sweeps: int, seed: np.random.SeedSequence, alike: bool = True

@@ -10,7 +10,7 @@ from normscope.core.kernels.screen import may_cooperate, screen
 from normscope.core.kernels.settle import Settled, probabilities, settle
 from normscope.core.kernels.tables import fitting_orders
 from normscope.core.search.preparing import prepare
-from normscope.core.search.spaces import Batch
+from normscope.core.search.spaces import Tables
 from normscope.core.search.task import Found, Task, tally
 from normscope.core.sets import ids, mirrors
 from normscope.core.sets.codes import prescribes_c, relabelled
@@ -81,7 +81,7 @@ def exponents(k: int, tables: Ints) -> Floats:
     return taxonomy.exponents(*(settle(k, tables, model).h for model in taxonomy.SCALING_MODELS))
 
 
-def _cooperative(task: Task, batch: Batch, settled: Settled) -> Candidates:
+def _cooperative(task: Task, batch: Tables, settled: Settled) -> Candidates:
     """The tables that reach the cooperation level and are not clearly unstable, with their final h."""
     k, model = task.space.k, task.model
     if task.ratios:
@@ -116,7 +116,7 @@ def _with_paper_labels(k: int, candidates: Candidates, only_if_unchanged: bool) 
     return labelled, order, images
 
 
-def _allowed(task: Task, batch: Batch, candidates: Candidates, order: Ints) -> Ints:
+def _allowed(task: Task, batch: Tables, candidates: Candidates, order: Ints) -> Ints:
     """[table, cell]: the outcomes of the opposite action that belong to the space."""
     k, cells, orders = task.space.k, task.space.donors * task.space.k, all_orders(task.space.k)
     tables = candidates.tables[:, :cells]
@@ -140,7 +140,7 @@ def _stable_members(task: Task, candidates: Candidates, allowed: Ints) -> split.
     return split.families(k, tables, allowed, lines, task.keep)
 
 
-def _undecided(task: Task, batch: Batch, settled: Settled) -> int:
+def _undecided(task: Task, batch: Tables, settled: Settled) -> int:
     """Counts the flows that were cooperative when last seen, but never came to rest. They hold no CESS."""
     tables, h = batch.tables[settled.circling], settled.h[settled.circling]
     cooperates = prescribes_c(tables).reshape(-1, task.space.k, task.space.k)

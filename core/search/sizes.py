@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from normscope.core.norms.norm import C, D
-from normscope.core.search.spaces import Rules, Space, Whole
+from normscope.core.search.spaces import RuleList, Space, Whole
 from normscope.core.sets.orders import all_orders
 
 
@@ -15,7 +15,7 @@ def space_sizes(space: Space) -> dict[str, int]:
     A rule that is its own mirror image has action rules that are one norm, so `norms_up_to_labels` is a little less.
     """
     k, cells = space.k, space.donors * space.k
-    if isinstance(space, Rules):
+    if isinstance(space, RuleList):
         return {"assignment_rules_up_to_labels": len(space.rules), "action_rules": 2**cells, "norms": space.size}
     if space.pattern is not None:
         allowed = space.pattern.for_donors(space.donors)

@@ -23,7 +23,7 @@ LAYOUT = 1  # raise this whenever a block number comes to mean other tables: unf
 
 
 @dataclass(frozen=True)
-class Batch:
+class Tables:
     """The tables of one block."""
 
     tables: Ints
@@ -32,10 +32,10 @@ class Batch:
     norms: Ints | None = None  # the ID of the one member that is asked about
     weights: Floats | None = None  # how many tables a sampled one stands for
 
-    def __getitem__(self, rows: Ints) -> "Batch":
+    def __getitem__(self, rows: Ints) -> "Tables":
         norms = None if self.norms is None else self.norms[rows]
         weights = None if self.weights is None else self.weights[rows]
-        return Batch(self.tables.take(rows, axis=0), self.twins, self.labelled, norms, weights)
+        return Tables(self.tables.take(rows, axis=0), self.twins, self.labelled, norms, weights)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Space:
             blocks += 1
         return blocks
 
-    def batch(self, block: int) -> Batch:
+    def batch(self, block: int) -> Tables:
         raise NotImplementedError
 
     @property
@@ -113,11 +113,11 @@ class Whole(Space):
     def size(self) -> int:
         return math.prod(len(choices) for _, choices in self._slots)
 
-    def batch(self, block: int) -> Batch:
+    def batch(self, block: int) -> Tables:
         from normscope.core.kernels.tables import owned
 
         tables = self._spell_out(self._slots, range(block, self.size, self.blocks))
-        return Batch(tables.compress(owned(self.k, tables, self.orders, self.second_order), 0), not self.second_order)
+        return Tables(tables.compress(owned(self.k, tables, self.orders, self.second_order), 0), not self.second_order)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,7 +160,7 @@ class Slice(Space):
     def size(self) -> int:
         return sum(self._sizes)
 
-    def batch(self, block: int) -> Batch:
+    def batch(self, block: int) -> Tables:
         from normscope.core.kernels.tables import fitting_orders
 
         found, before, blocks = [np.zeros((0, self.k**2), np.uint8)], 0, self.blocks
@@ -169,11 +169,11 @@ class Slice(Space):
                 tables = self._spell_out(grid, numbers)
                 found.append(tables[fitting_orders(self.k, tables, self.orders)[0] == p])
             before += size
-        return Batch(np.concatenate(found), labelled=True)
+        return Tables(np.concatenate(found), labelled=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rules(Space):
+class RuleList(Space):
     """Some assignment rules, no two alike up to labels, each with all of its action rules."""
 
     rules: Ints
@@ -186,7 +186,7 @@ class Rules(Space):
     def blocks(self) -> int:
         return math.ceil(self.size / 2**17)
 
-    def batch(self, block: int) -> Batch:
+    def batch(self, block: int) -> Tables:
         k = self.k
         positions = np.arange(block << 17, min(block + 1 << 17, self.size))
         norms = self.rules[positions >> k * k] << k * k | positions % 2 ** (k * k)
@@ -194,7 +194,7 @@ class Rules(Space):
         useful = np.flatnonzero(~(cooperates & (follow == other)).any(axis=(1, 2)))
         # A rule that is its own mirror image has pairs of action rules that make one norm.
         useful = useful[ids.canonical(norms[useful], k) == norms[useful]]
-        return Batch(coded(cooperates, follow, other)[useful], norms=norms[useful])
+        return Tables(coded(cooperates, follow, other)[useful], norms=norms[useful])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,11 +216,11 @@ class Sample(Space):
     def blocks(self) -> int:
         return math.ceil(self.draws / 2**18)
 
-    def batch(self, block: int) -> Batch:
+    def batch(self, block: int) -> Tables:
         k, favour = self.k, max(1, self.k - 1)
         urn = np.array([c for c in self._codes() for _ in range(favour if c >> 3 == c & 7 else 1)], np.uint8)
         draws = min(2**18, self.draws - (block << 18))
         balls = integers_below(len(urn), draws * k * k, [self.seed, block]).reshape(draws, k * k)
         tables = urn.take(balls)
         d_cells = (~prescribes_c(tables)).sum(axis=1, dtype=np.uint8)
-        return Batch(tables, weights=float(len(urn)) ** (k * k) / (float(favour) ** np.arange(k * k + 1))[d_cells])
+        return Tables(tables, weights=float(len(urn)) ** (k * k) / (float(favour) ** np.arange(k * k + 1))[d_cells])

@@ -17,6 +17,7 @@ from normscope.core.referee.verdicts import decide, mismatches
 from normscope.runner.audit.tallies import discrepancies, foreign_blocks
 from normscope.runner.audit.verification import Checked, Fault, Verification
 from normscope.runner.engine.progress import watching
+from normscope.runner.kinds.base import PublicKind
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun, RunLike, as_run
@@ -40,6 +41,7 @@ def verify(run: RunLike = DEFAULT_DB, sample: int | None = None, seed: int = 0) 
         from normscope.runner.audit.retest import retest
 
         return retest(run, run.parameters, sample, random)
+    assert isinstance(run.parameters, PublicKind)
     scope = Scope(**run.parameters.scope())
     sample = sample or (_USUAL_PUBLISHED_SAMPLE if scope.ratios else _USUAL_SAMPLE[scope.k])
     row_sample = RowSample(scope, sample, random)

@@ -21,7 +21,7 @@ from normscope.runner.engine.forecast import forecast
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.progress import Watcher, watching
 from normscope.runner.engine.resources import available_cores
-from normscope.runner.engine.run import Run, RunRefused, read_runs, runs_if_any
+from normscope.runner.engine.run import Run, RunRefused, parsed, read_runs, runs_if_any
 from normscope.runner.engine.stopping import Stopped, Stopper, on_stop_signals
 from normscope.runner.engine.workers import Assignment, SchedulerLost, Workers
 from normscope.runner.store.block import Block
@@ -105,7 +105,7 @@ class _Execution:
         known: dict[Kind, Run[K]] = {run.parameters: run for run in runs_if_any(self._db)}
         if new := [kind for kind in kinds if kind not in known]:
             self._connect()  # a wrong address should leave no run behind
-            self._writer.add_runs(new)
+            self._writer.add_runs(new, parsed)
             known = {run.parameters: run for run in read_runs(self._db)}
         return [known[kind] for kind in kinds]
 

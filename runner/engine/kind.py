@@ -1,9 +1,9 @@
 """What the engine needs to know about a kind of run. The kinds themselves are in `kinds/`."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from normscope.core.interface.arrays import Tally
 from normscope.runner.store.block import ResultsTable
@@ -25,17 +25,40 @@ class Kind(BaseModel, ABC):
     is_estimated: ClassVar[bool] = False  # its verdicts come from simulations, and may change with the seed
     is_imported: ClassVar[bool] = False  # the run was read from a file, not computed
 
+    _unknown: dict[str, Any] = PrivateAttr(default_factory=dict)  # takes part in ==
+
     @classmethod
     def recognises(cls, stored: dict[str, Any]) -> bool:
         return stored.get("kind") == cls.__name__
 
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Self:
+        kind = cls(**{name: stored[name] for name in cls.model_fields if name in stored})
+        known = kind.stored().keys() | cls.model_fields.keys()
+        kind._unknown = {name: value for name, value in stored.items() if name not in known}
+        return kind
+
+    @property
+    def unknown(self) -> dict[str, Any]:
+        """The stored parameters that only a later version of normscope knows."""
+        return self._unknown
+
+    def values(self) -> dict[str, Any]:
+        """The fields, as one flat mapping that JSON can hold."""
+        return self.model_dump(mode="json")
+
     def stored(self) -> dict[str, Any]:
         """The parameters as they stand in the database."""
-        return {"kind": type(self).__name__, **self.model_dump(mode="json")}
+        return {"kind": type(self).__name__, **self.values()}
 
     def as_json(self) -> dict[str, Any]:
         """The parameters as they are shown to scripts."""
-        return self.stored()
+        return self.stored() | self.unknown
+
+    @property
+    def format_version(self) -> int:
+        """The first format of the database whose readers understand this run."""
+        return self.table.format_version
 
     @property
     @abstractmethod

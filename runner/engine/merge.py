@@ -8,7 +8,7 @@ import numpy as np
 
 from normscope.core.interface.errors import InputError, PassedOver
 from normscope.runner.engine.kind import Kind
-from normscope.runner.engine.run import Run, read_runs, runs_if_any
+from normscope.runner.engine.run import Run, parsed, read_runs, runs_if_any
 from normscope.runner.store import read
 from normscope.runner.store.block import Block
 from normscope.runner.store.write import Writer
@@ -17,6 +17,8 @@ from normscope.runner.store.write import Writer
 def merge_files(db: Path, files: list[Path]) -> list[Run[Any]]:
     """Copies the blocks that `db` lacks. Everything is checked before anything is written."""
     sources = [_mergeable(file, db) for file in files]
+    for run in (run for runs in sources for run in runs):
+        run.check_known()
     wanted = list(dict.fromkeys(run.parameters for runs in sources for run in runs))
     if not wanted:
         raise InputError("These files hold no searches yet. Give the databases that `search --shard` wrote.")
@@ -37,7 +39,7 @@ def merge_files(db: Path, files: list[Path]) -> list[Run[Any]]:
         run.check_rows()
 
     writer = Writer(db)
-    writer.add_runs(wanted)
+    writer.add_runs(wanted, parsed)
     targets = {run.parameters: run for run in read_runs(db)}
     for source in (run for runs in sources for run in runs):
         with targets[source.parameters].locked():

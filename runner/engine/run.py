@@ -106,7 +106,14 @@ class Run(Generic[K]):
     @property
     def warnings(self) -> list[str]:
         """The sentences that have to stand beside any answer from the run."""
-        return [*filter(None, [self.partial_note]), *self.parameters.caveats(self.number, self.tally, self.is_partial)]
+        caveats = self.parameters.caveats(self.number, self.tally, self.is_partial)
+        unknown = self.parameters.unknown and f"{self._unknown_in_words} Its description leaves them out."
+        return [*filter(None, [self.partial_note, unknown or None]), *caveats]
+
+    @property
+    def _unknown_in_words(self) -> str:
+        names = ", ".join(f"{name!r:.40} = {value!r:.40}" for name, value in self.parameters.unknown.items())
+        return f"Run {self.number} of {self.db} has parameters that this normscope does not know: {names}."
 
     def block_map(self) -> Bools:
         """Which blocks are done."""
@@ -115,8 +122,14 @@ class Run(Generic[K]):
     def events(self, most: int = 200) -> list[tuple[float, str]]:
         return read.events(self.db, self.number, most)
 
+    def check_known(self) -> None:
+        """Refuses a run whose model this version cannot compute."""
+        if self.parameters.unknown:
+            raise RunRefused(f"{self._unknown_in_words} Upgrade normscope; the run was begun by {self.version}.")
+
     def check_layout(self) -> None:
         """Refuses a run whose block numbers meant other work when it was begun."""
+        self.check_known()
         if (self.layout, self.blocks_total) != (self.parameters.layout, self.parameters.blocks):
             raise RunRefused(
                 f"Run {self.number} of {self.db} was begun by normscope {self.version}, which cuts blocks differently. "
@@ -158,7 +171,7 @@ def runs_if_any(path: Path) -> list[Run[Any]]:
 def _run(path: Path, row: dict[str, Any]) -> Run[Any]:
     running = row["finished"] is None and locks.is_held(path, row["run"])
     blocks, seconds = row.get("lately", (0, None))
-    if (parameters := _parameters(row["parameters"])) is None:
+    if (parameters := parsed(row["parameters"])) is None:
         raise NormscopeError(f"Run {row['run']} of {path} is of a kind that this normscope does not know. Upgrade it.")
     return Run(
         path,
@@ -174,7 +187,8 @@ def _run(path: Path, row: dict[str, Any]) -> Run[Any]:
 
 
 @functools.lru_cache(64)
-def _parameters(text: str) -> Kind | None:
+def parsed(text: str) -> Kind | None:
+    """The parameters that are stored as this text, or None if their kind is unknown."""
     stored = json.loads(text)
     kind = kind_of(stored)
-    return kind(**{name: stored[name] for name in kind.model_fields if name in stored}) if kind else None
+    return kind.from_stored(stored) if kind else None

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from normscope.core.interface.arguments import flag
+from normscope.core.interface.arguments import flag, number_between
 from normscope.core.interface.errors import Caveat, InputError, PassedOver
 from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.notation import NormLike, ambiguity
 from normscope.core.populations.evolution import Evolution, check_selection, evolution_from
-from normscope.core.populations.fast.batch import Setting
+from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.mixtures import simulate_mixtures
-from normscope.core.populations.parameters import Parameters, number_between
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import (
     ALLC,
     ALLD,
@@ -40,9 +40,9 @@ def simulate(
     players: int | Iterable[int] = USUAL_PLAYERS,
     opinions: str = "private",
     observation: float | None = None,
-    mu_p: float = Parameters.mu_p,
-    mu_e: float = Parameters.mu_e,
-    mu_a: float = Parameters.mu_a,
+    mu_p: float = PopulationModel.mu_p,
+    mu_e: float = PopulationModel.mu_e,
+    mu_a: float = PopulationModel.mu_a,
     start: str = "good",
     scores: int | None = None,
     sweeps: int | None = None,
@@ -66,11 +66,11 @@ def simulate(
     `min_cooperation`, by default 0.8, and no rival gains more than `tolerance`, by default 0.01.
     """
     given = listed(norms, "norms")
-    parameters = Parameters.given(
+    parameters = PopulationModel.given(
         opinions=opinions, observation=observation, mu_p=mu_p, mu_e=mu_e, mu_a=mu_a, start=start, scores=scores
     )
-    setting = Setting(as_norms(given), parameters)
-    numbers = numbers_of_players(players, setting.norms)
+    game = Game(as_norms(given), parameters)
+    numbers = numbers_of_players(players, game.norms)
     sampling = Sampling.given(sweeps, warm_up, seed, sum(numbers), _SWEEPS_TO_SIMULATE)
     levels = {"min_cooperation": min_cooperation, "tolerance": tolerance}
     levels_given = {name: level for name, level in levels.items() if level is not None}
@@ -79,8 +79,8 @@ def simulate(
         raise InputError(f"Rivals are tried against one norm at a time, not against {len(given)}.")
     for name in () if robustness else levels_given:
         warnings.warn(f"{name} has no effect, since no rivals are tried.", PassedOver, 2)
-    result = simulation_of(setting, numbers, check_bc(bc), sampling, robustness, Threads(workers))
-    return _announced(result, given, setting)
+    result = simulation_of(game, numbers, check_bc(bc), sampling, robustness, Threads(workers))
+    return _announced(result, given, game)
 
 
 def evolve(
@@ -89,9 +89,9 @@ def evolve(
     players: int = USUAL_PLAYERS,
     opinions: str = "private",
     observation: float | None = None,
-    mu_p: float = Parameters.mu_p,
-    mu_e: float = Parameters.mu_e,
-    mu_a: float = Parameters.mu_a,
+    mu_p: float = PopulationModel.mu_p,
+    mu_e: float = PopulationModel.mu_e,
+    mu_a: float = PopulationModel.mu_a,
     start: str = "good",
     scores: int | None = None,
     sweeps: int | None = None,
@@ -107,7 +107,7 @@ def evolve(
     arguments are those of `simulate`. The result's method `at` gives any other b/c and β from the same simulations.
     """
     given = listed(norms, "norms")
-    parameters = Parameters.given(
+    parameters = PopulationModel.given(
         opinions=opinions, observation=observation, mu_p=mu_p, mu_e=mu_e, mu_a=mu_a, start=start, scores=scores
     )
     competing = as_norms(given)
@@ -119,29 +119,29 @@ def evolve(
         raise InputError(
             "bc must be one number. For each other ratio, call the result's method at(bc), which is quick."
         )
-    setting, size = Setting(competing, parameters), number_between(numbers[0], "players", 2, MOST_PLAYERS)
+    game, size = Game(competing, parameters), number_between(numbers[0], "players", 2, MOST_PLAYERS)
     sampling = Sampling.given(sweeps, warm_up, seed, size, _SWEEPS_TO_EVOLVE)
     bc, selection = check_bc(ratios[0]), check_selection(selection)
-    mixtures = simulate_mixtures(setting, size, sampling, Threads(workers))
-    return _announced(evolution_from(mixtures, setting, sampling, bc, selection), given, setting)
+    mixtures = simulate_mixtures(game, size, sampling, Threads(workers))
+    return _announced(evolution_from(mixtures, game, sampling, bc, selection), given, game)
 
 
 def _hints(given: list[NormLike]) -> list[str]:
     return [hint for norm in given if (hint := ambiguity(str(norm)))]
 
 
-def _doubts_about_labels(setting: Setting) -> list[str]:
+def _doubts_about_labels(game: Game) -> list[str]:
     return [
         f"All opinions start as G, but under {norm.full_id} players keep another reputation by helping each other, "
         "and not G. If that one is meant to be the good one, give the norm in the paper's labels."
-        for norm in dict.fromkeys(setting.norms)
-        if setting.parameters.start == "good" and keeps_another_than_g(norm.P > 0, norm.follow)
+        for norm in dict.fromkeys(game.norms)
+        if game.parameters.start == "good" and keeps_another_than_g(norm.P > 0, norm.follow)
     ]
 
 
-def _announced(result: Result, given: list[NormLike], setting: Setting) -> Result:
+def _announced(result: Result, given: list[NormLike], game: Game) -> Result:
     """A program that reads only the estimates must still hear of the warnings."""
-    result = replace(result, warnings=(*_doubts_about_labels(setting), *result.warnings))
+    result = replace(result, warnings=(*_doubts_about_labels(game), *result.warnings))
     for warning in result.warnings:
         warnings.warn(warning, Caveat, 3)
     return replace(result, warnings=(*_hints(given), *result.warnings))  # those were issued when the norms were read

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 
-from normscope.core.populations.parameters import number_between
+from normscope.core.interface.arguments import number_between
 from normscope.core.populations.replicates import Job, Outcome
 from normscope.runner.engine.progress import watching
 from normscope.runner.engine.resources import available_cores

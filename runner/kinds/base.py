@@ -42,26 +42,12 @@ class NormKind(Kind):
     method: ClassVar[str] = "exact"  # as it is stored
     analysis_method: ClassVar[str] = "exact"  # by which to look inside one of the run's norms
 
-    mu_e: float = PublicModel.mu_e
-    mu_a: float = PublicModel.mu_a
-    min_cooperation: float = PublicModel.min_cooperation
     reputations: int = 3
-
-    @classmethod
-    def recognises(cls, stored: dict[str, Any]) -> bool:
-        return stored.get("method") == cls.method and (stored.get("sample") is not None) == cls.is_sampled
-
-    def stored(self) -> dict[str, Any]:
-        return _STORED | self.model_dump(mode="json") | {"method": self.method}
-
-    def normalised(self) -> Self:
-        """Checks the parameters, and gives one spelling for all that mean the same."""
-        letters(self.reputations)
-        return self.model_copy(update=vars(self.model) | {"mu_e": abs(self.model.mu_e)})  # not −0
 
     @property
     def model(self) -> PublicModel:
-        return PublicModel(self.mu_e, self.mu_a, self.min_cooperation)
+        """The parameters at which one of the run's norms is inspected under public reputations."""
+        return PublicModel()
 
     @property
     def donors(self) -> int:
@@ -123,6 +109,30 @@ class NormKind(Kind):
         if totals.core is not None:
             found[self.subject(Selection())] = totals.core
         return found | {f"CESS at b/c = {bc:.15g}": n for bc, n in totals.cess_by_bc.items() if bc in (2, 5, 10)}
+
+
+class PublicKind(NormKind):
+    """A run in the paper's model, in which reputations are public."""
+
+    mu_e: float = PublicModel.mu_e
+    mu_a: float = PublicModel.mu_a
+    min_cooperation: float = PublicModel.min_cooperation
+
+    @classmethod
+    def recognises(cls, stored: dict[str, Any]) -> bool:
+        return stored.get("method") == cls.method and (stored.get("sample") is not None) == cls.is_sampled
+
+    def stored(self) -> dict[str, Any]:
+        return _STORED | self.values() | {"method": self.method}
+
+    def normalised(self) -> Self:
+        """Checks the parameters, and gives one spelling for all that mean the same."""
+        letters(self.reputations)
+        return self.model_copy(update=vars(self.model) | {"mu_e": abs(self.model.mu_e)})  # not −0
+
+    @property
+    def model(self) -> PublicModel:
+        return PublicModel(self.mu_e, self.mu_a, self.min_cooperation)
 
     def scope(self) -> dict[str, Any]:
         """The arguments of the referee's `Scope`, which says which norms the run ought to hold."""

@@ -11,7 +11,7 @@ from normscope.core import InputError
 from normscope.core.interface.arrays import Tally
 from normscope.core.norms.pattern import Pattern, parse_pattern
 from normscope.core.search.sizes import space_sizes
-from normscope.core.search.spaces import Rules, Slice, Space, Whole
+from normscope.core.search.spaces import RuleList, Slice, Space, Whole
 from normscope.core.sets import ids
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.base import Totals
@@ -53,7 +53,7 @@ class ExactSearch(Search):
     @property
     def space(self) -> Space:
         if self.rules:
-            return Rules(self.reputations, rules=np.array(self.rules))
+            return RuleList(self.reputations, rules=np.array(self.rules))
         if pattern := self.pattern:
             return Slice(self.reputations, self.second_order, self.ordered, where=pattern)
         return Whole(self.reputations, self.second_order, self.ordered)

@@ -2,10 +2,10 @@
 
 from normscope.core.interface.arrays import Tally
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.base import NormKind
+from normscope.runner.kinds.base import PublicKind
 
 
-class ImportedList(NormKind):
+class ImportedList(PublicKind):
     method = "imported"
     is_imported = True
 

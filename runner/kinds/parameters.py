@@ -18,13 +18,13 @@ from normscope.core.interface.arguments import (
 from normscope.core.interface.errors import InputError, PassedOver
 from normscope.core.interface.wording import is_for_commands
 from normscope.core.theory.model import PublicModel, check_bc, with_both_rates
-from normscope.runner.kinds.base import DEFAULT_MAX_BC, NormKind
+from normscope.runner.kinds.base import DEFAULT_MAX_BC, PublicKind
 from normscope.runner.kinds.exact import ExactSearch
 from normscope.runner.kinds.published import PublishedSearch
 from normscope.runner.kinds.sample import SampledSearch
 from normscope.runner.kinds.search import Search
 
-K = TypeVar("K", bound=NormKind)
+K = TypeVar("K", bound=PublicKind)
 
 _SEARCHES = (ExactSearch, PublishedSearch, SampledSearch)
 _SAMPLES_ARE_WHOLE = "--sample draws from all norms, by the exact method. Leave out the other restrictions."

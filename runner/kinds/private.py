@@ -2,33 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
 from normscope.core.interface.arrays import Tally
-from normscope.core.populations.parameters import Parameters
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import Listed, Matching, listed_from, matching
 from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_BLOCKS, Estimate, from_share, widened
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
-from normscope.core.theory.model import PublicModel
 from normscope.runner.kinds.base import NormKind, Totals
+from normscope.runner.kinds.population import PopulationKind
 from normscope.runner.store import estimates
 from normscope.runner.store.block import ResultsTable
 
 if TYPE_CHECKING:
-    from normscope.core.screening.block import Task
+    from normscope.core.screening.block import ScreeningTask
 
 _MOST_NORMS, _MOST_KEPT, _MOST_BLOCKS = 10**11, 2 * 10**7, 5 * 10**6
 _BLOCK_SECONDS, _LARGEST_BLOCK = 6.0, 2**20  # a smaller block would leave the last stages' vectors half empty
 _SWEEPS_FOR_A_BLOCK = 2e7  # that are played however few norms reach those stages
 
 
-class PrivateSearch(NormKind):
+class PrivateSearch(PopulationKind, NormKind):
     """Changing the funnel, its lengths or the size of a block changes what a block yields, and needs a new `layout`."""
 
     compute = "normscope.core.screening.block:screen_block"
@@ -36,12 +34,8 @@ class PrivateSearch(NormKind):
     is_estimated = True
 
     players: int
-    opinions: str
-    observation: float
-    mu_p: float
-    start: str
-    scores: int | None
     bc: float
+    min_cooperation: float
     tolerance: float
     sweeps: int  # of the final test's first replicates together
     warm_up: int
@@ -59,23 +53,14 @@ class PrivateSearch(NormKind):
         return stored.get("method") == cls.method
 
     def stored(self) -> dict[str, Any]:
-        return {"method": self.method} | self.model_dump(mode="json")
+        return {"method": self.method} | self.values()
 
     def as_json(self) -> dict[str, Any]:
-        return {name: value for name, value in self.stored().items() if name not in ("listed", "has_classes")}
+        return {name: value for name, value in super().as_json().items() if name not in ("listed", "has_classes")}
 
     @property
     def is_sampled(self) -> bool:  # type: ignore[override]
         return self.sample is not None
-
-    @property
-    def population(self) -> Parameters:
-        return Parameters(**{name: getattr(self, name) for name in asdict(Parameters())})
-
-    @property
-    def model(self) -> PublicModel:
-        """The paper's own parameters, at which one of the run's norms is inspected in the paper's model."""
-        return PublicModel()
 
     @property
     def space(self) -> Matching | Listed:
@@ -129,9 +114,9 @@ class PrivateSearch(NormKind):
         assert isinstance(rows, Tested)
         return iter([rows.best_first()])
 
-    def plan(self) -> "Task":
+    def plan(self) -> "ScreeningTask":
         from normscope.core.populations.rivals import Robustness  # these need numba, which is slow to import
-        from normscope.core.screening.block import Task
+        from normscope.core.screening.block import ScreeningTask
         from normscope.core.screening.funnel import Funnel
         from normscope.core.screening.trials import Trials
 
@@ -140,7 +125,7 @@ class PrivateSearch(NormKind):
             Robustness(self.min_cooperation, self.tolerance),
         )
         funnel = Funnel(trials, robustness, self.bc, self.warm_up, self.sweeps // lengths.REPLICATES, self._stretch)
-        return Task(self.space, self.draws, self.blocks, funnel, self.seed, self.keep_all)
+        return ScreeningTask(self.space, self.draws, self.blocks, funnel, self.seed, self.keep_all)
 
     def forecast(self) -> tuple[str, float]:
         if self.draws > _MOST_NORMS or self.blocks > _MOST_BLOCKS:

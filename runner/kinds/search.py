@@ -11,13 +11,13 @@ from normscope.core.search.spaces import LAYOUT, Space
 from normscope.core.search.task import Task
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.model import CORE_RANGE, PAPER_RATIOS, check_bc
-from normscope.runner.kinds.base import DEFAULT_MAX_BC, NormKind
+from normscope.runner.kinds.base import DEFAULT_MAX_BC, PublicKind
 
 MOST_TABLES = 10**12
 _SECONDS_PER_TABLE = {2: 0.5e-6, 3: 0.7e-6, 4: 0.7e-6, 5: 2e-6, 6: 6e-6}  # roughly, on one core, storage included
 
 
-class Search(NormKind):
+class Search(PublicKind):
     compute = "normscope.core.search.block:search_block"
     prepare = "normscope.core.search.preparing:prepare"
     layout = LAYOUT

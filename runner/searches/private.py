@@ -1,5 +1,6 @@
 """`search_private`: it checks its arguments, reads the norms that are to be tested, and starts the run."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Iterable
@@ -10,14 +11,22 @@ from typing import Any
 import numpy as np
 
 from normscope.core import InputError
-from normscope.core.interface.arguments import check_names, flag, one_or_several, texts, whole_number
+from normscope.core.interface.arguments import (
+    check_names,
+    check_seed,
+    flag,
+    number_between,
+    one_or_several,
+    texts,
+    whole_number,
+)
 from normscope.core.interface.errors import PassedOver
 from normscope.core.interface.wording import for_caller, how_to_resume
 from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.populations.parameters import Parameters, check_seed, number_between
+from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import MOST_NUMBERED, Listed, bare_families
@@ -25,7 +34,6 @@ from normscope.core.sets import ids
 from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
 from normscope.core.sets.selection import Selection
-from normscope.core.theory.model import check_bc
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
@@ -69,16 +77,16 @@ def private_parameters(
     sample: int | None = None,
     keep_all: bool = False,
     players: int = 50,
-    bc: float = 5.0,
+    bc: float = USUAL_BC,
     min_cooperation: float = Robustness.min_cooperation,
     tolerance: float = Robustness.tolerance,
     sweeps: int | None = None,
     warm_up: int | None = None,
-    seed: int = 0,
+    seed: object = 0,
     **model: Any,
 ) -> PrivateSearch:
-    check_names(model, list(PrivateSearch.model_fields.keys() - {"source", "listed", "has_classes"}))
-    population, robustness = Parameters.given(**model), Robustness(min_cooperation, tolerance)
+    check_names(model, [*OPTIONS, *inspect.signature(private_parameters).parameters][:-1])
+    population, robustness = PopulationModel.given(**model), Robustness(min_cooperation, tolerance)
     reputations = None if reputations is None else len(letters(whole_number(reputations, "reputations")))
     narrowing = Selection(any_bc=True, second_order=second_order, where=where)
     rows, source = _listed(from_run, norms, reputations, narrowing)
@@ -88,10 +96,10 @@ def private_parameters(
     if population.scores and k != 2:
         raise InputError(f"Scores are for norms with two reputations, not {k}. Add --reputations 2.")
     search = PrivateSearch(
-        **asdict(population),
+        population=population,
         **asdict(robustness),
         players=number_between(players, "players", 3, _MOST_PLAYERS),
-        bc=check_bc(bc),
+        bc=check_benefit(bc),
         sweeps=0,
         warm_up=0,
         seed=check_seed(seed),

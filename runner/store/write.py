@@ -37,6 +37,9 @@ class Kind(Protocol):
     @property
     def blocks(self) -> int: ...
 
+    @property
+    def format_version(self) -> int: ...
+
     def stored(self) -> dict[str, Any]: ...
 
     def finish(self, db: Database, run: int, tally: Tally) -> None: ...
@@ -51,11 +54,12 @@ class Writer:
         self.path, self._say, self._check_stop = path, say, check_stop
         self._is_checked = False
 
-    def add_runs(self, kinds: Sequence[Kind]) -> None:
-        """Adds a run for each, unless another process has just done so."""
+    def add_runs(self, kinds: Sequence[Kind], parse: Callable[[str], object]) -> None:
+        """Adds a run for each, unless one is there. Versions spell the same parameters differently, hence `parse`."""
         with self._transaction() as db:
+            present = {parse(text) for (text,) in db.execute("SELECT parameters FROM runs")}
             for kind in kinds:
-                if not db["runs"].count_where("parameters = ?", [_as_stored(kind)]):
+                if kind not in present:
                     _add_run(db, kind)
 
     def add_finished_run(self, kind: Kind, results: Any, tally: Tally, seconds: float, message: str) -> int:
@@ -149,8 +153,8 @@ def _as_stored(kind: Kind) -> str:
 
 def _add_run(db: Database, kind: Kind) -> int:
     db.execute(kind.table.schema)
-    if db.execute("PRAGMA user_version").fetchone()[0] < kind.table.format_version:
-        db.execute(f"PRAGMA user_version = {kind.table.format_version:d}")
+    if db.execute("PRAGMA user_version").fetchone()[0] < kind.format_version:
+        db.execute(f"PRAGMA user_version = {kind.format_version:d}")
     added = db.execute(
         "INSERT INTO runs (parameters, version, layout, blocks_total, created) VALUES (?, ?, ?, ?, ?)",
         [_as_stored(kind), version("normscope"), kind.layout, kind.blocks, time.time()],

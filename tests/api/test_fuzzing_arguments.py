@@ -69,7 +69,7 @@ def test_analyse(keywords, norm):
 def test_search_and_sweep(keywords, rates):
     points = value_or_none(grid, {"mu_a": rates if isinstance(rates, list) else [rates]}, keywords) or []
     for search in filter(None, [value_or_none(search_parameters, **keywords), *points]):
-        assert type(search)(**search.model_dump()) == search
+        assert search.from_stored(search.stored()) == search
 
 
 @given(some_of("workers", "time_limit"))
@@ -98,4 +98,4 @@ def test_simulate_and_evolve(keywords, norms):
 @given(some_of(*POPULATION, *SPACE, "norms", "keep_all", "min_cooperation", "tolerance"))
 def test_search_private(keywords):
     if search := value_or_none(private_parameters, **{"reputations": 2} | keywords):
-        assert type(search)(**search.model_dump()) == search and search.blocks >= 1
+        assert search.from_stored(search.stored()) == search and search.blocks >= 1

@@ -8,9 +8,9 @@ import pytest
 from piloting import LARGE, journey, opened
 
 from normscope.core import parse_norm
-from normscope.core.populations.parameters import Parameters
-from normscope.tui.state.setup import Setup
-from normscope.tui.state.simulation import Simulation
+from normscope.core.populations.model import PopulationModel
+from normscope.tui.state.live import LivePopulation
+from normscope.tui.state.scenario import Scenario
 from normscope.tui.state.workspace import OpenPopulation
 
 STANDING = parse_norm("Simple Standing")
@@ -41,7 +41,7 @@ async def test_it_plays_the_inspected_norm_but_not_while_paused_or_out_of_view(t
 @journey
 async def test_the_population_responds_to_newcomers_rates_and_edits(tmp_path):
     async with opened(tmp_path / "none.db") as user:
-        user.app.post_message(OpenPopulation(Setup(STANDING, Parameters(mu_p=0), players=20, bc=3)))
+        user.app.post_message(OpenPopulation(Scenario(STANDING, PopulationModel(mu_p=0), players=20, bc=3)))
         await user.sees("Opinions: 20 players")
         await user.rattle(*"pr+++.")
         assert "Cooperation: 1.00" in user.screen and "█B 0%" in user.screen and "2.00" in user.screen
@@ -83,7 +83,7 @@ async def test_a_slow_step_blocks_no_key_and_a_failure_is_a_message(tmp_path, mo
         calls.append(may_finish.wait(300))
         raise MemoryError("[/bold]")
 
-    monkeypatch.setattr(Simulation, "frame", held_up)
+    monkeypatch.setattr(LivePopulation, "frame", held_up)
     async with opened(tmp_path / "none.db") as user:
         await user.rattle("5")
         await user.rattle(*"rrdf")

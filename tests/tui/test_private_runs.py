@@ -96,8 +96,8 @@ async def test_enter_opens_the_population_in_which_the_norm_was_tested(db):
         assert (user.app.current_mode, user.app.screen.history.now.norm) == ("inspect", norm)
         assert user.app.screen.history.now.bc == 3
         await user.press("3", "enter")
-        setup = user.app.screen.history.now
-        assert (setup.norm, setup.players, setup.parameters, setup.bc) == (norm, 10, search.population, 3)
+        scenario = user.app.screen.history.now
+        assert (scenario.norm, scenario.players, scenario.parameters, scenario.bc) == (norm, 10, search.population, 3)
 
 
 @pytest.mark.thorough

@@ -156,8 +156,8 @@ class Browse(View):
 
     @on(Table.Chosen, "#norms")
     def _open(self) -> None:
-        if self.listing and (setup := self.listing.setup(self.table.position)):
-            self.post_message(OpenPopulation(setup))
+        if self.listing and (scenario := self.listing.scenario(self.table.position)):
+            self.post_message(OpenPopulation(scenario))
         else:
             self.action_inspect()
 

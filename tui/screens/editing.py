@@ -11,12 +11,12 @@ from normscope.core.norms.notation import ambiguity
 from normscope.tui.screens.view import View
 from normscope.tui.state.history import History
 from normscope.tui.state.question import Question
-from normscope.tui.state.setup import Setup
+from normscope.tui.state.scenario import Scenario
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.widgets.prescriptions import Editor
 from normscope.tui.widgets.value_bar import ValueBar
 
-T = TypeVar("T", Question, Setup)
+T = TypeVar("T", Question, Scenario)
 
 
 class Editing(View, Generic[T]):

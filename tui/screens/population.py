@@ -17,7 +17,7 @@ from normscope.core import InputError, NormscopeError
 from normscope.tui import layouts
 from normscope.tui.screens.editing import Editing
 from normscope.tui.state.frame import Frame
-from normscope.tui.state.setup import LABELS, Setup
+from normscope.tui.state.scenario import LABELS, Scenario
 from normscope.tui.state.workspace import OpenNorm, Workspace
 from normscope.tui.text import content
 from normscope.tui.threads import in_thread
@@ -31,13 +31,13 @@ from normscope.tui.widgets.tiles import Tiles
 from normscope.tui.widgets.value_bar import ValueBar
 
 if TYPE_CHECKING:
-    from normscope.tui.state.simulation import Simulation
+    from normscope.tui.state.live import LivePopulation
 
 _BETWEEN_FRAMES = 0.15  # seconds, which are left to the keys
 _SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # sweeps in a frame
 
 
-class Population(Editing[Setup]):
+class Population(Editing[Scenario]):
     NAME = "population"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("p", "pause", "Pause", tooltip="Pause, or play on"),
@@ -60,10 +60,10 @@ class Population(Editing[Setup]):
     ]
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, workspace.setup or Setup(workspace.inspected.norm))
+        super().__init__(workspace, workspace.scenario or Scenario(workspace.inspected.norm))
         self.frame: Frame | None = None
         self._inspected = workspace.inspected.norm  # as it was when this screen last looked
-        self._simulation: Simulation | None = None
+        self._simulation: LivePopulation | None = None
         self._speed, self._steps = _SPEEDS[0], 0  # steps are frames that were asked for during a pause
         self._is_paused = self._is_working = False
         self._news = asyncio.Event()
@@ -81,15 +81,15 @@ class Population(Editing[Setup]):
             yield Table("Help and payoffs, lately", id="groups")
 
     def _places(self, area: Region) -> layouts.Places:
-        setup = self.history.now
-        places = layouts.population(area, size := size_for(setup.norm), 1 + len(set(setup.newcomers)))
+        scenario = self.history.now
+        places = layouts.population(area, size := size_for(scenario.norm), 1 + len(set(scenario.newcomers)))
         self.query_one("#in-words").display = places["norm-row"].width - size[0] >= 20
         return places
 
     def follow(self) -> None:
         super().follow()
         workspace, now = self.workspace, self.history.now
-        asked, workspace.setup = workspace.setup, None
+        asked, workspace.scenario = workspace.scenario, None
         earlier, self._inspected = self._inspected, workspace.inspected.norm
         if asked and asked != now:
             self.ask(replace(asked, seed=now.seed + 1))
@@ -113,7 +113,7 @@ class Population(Editing[Setup]):
 
     @property
     def _has_work(self) -> bool:
-        is_stale = self.frame is None or self.frame.setup != self.history.now
+        is_stale = self.frame is None or self.frame.scenario != self.history.now
         return self.is_active and (is_stale or bool(self._steps) or not self._is_paused)
 
     @work(group="play")
@@ -135,11 +135,11 @@ class Population(Editing[Setup]):
         finally:
             self._is_working = False
 
-    def _next_frame(self, setup: Setup, sweeps: int) -> Frame:
-        from normscope.tui.state.simulation import Simulation  # it loads numba, which would hold up the keys
+    def _next_frame(self, scenario: Scenario, sweeps: int) -> Frame:
+        from normscope.tui.state.live import LivePopulation  # it loads numba, which would hold up the keys
 
-        self._simulation = self._simulation or Simulation(setup)
-        return self._simulation.frame(setup, sweeps)
+        self._simulation = self._simulation or LivePopulation(scenario)
+        return self._simulation.frame(scenario, sweeps)
 
     def _show(self, frame: Frame) -> None:
         self.frame, chart = frame, self.query_one(Chart)
@@ -158,7 +158,7 @@ class Population(Editing[Setup]):
     def _explain(self, event: Editor.Moved) -> None:
         self.query_one("#in-words", Static).update(content(cell_in_words(event.norm, event.x, event.y)), layout=False)
 
-    def _try(self, change: Callable[[], Setup]) -> None:
+    def _try(self, change: Callable[[], Scenario]) -> None:
         try:
             self.ask(change())
         except InputError as error:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from normscope.core.interface.arrays import Floats, Ints
-from normscope.tui.state.setup import Setup
+from normscope.tui.state.scenario import Scenario
 
 LETTERS = "BNMLKG"
 
 
 @dataclass(frozen=True)
 class Frame:
-    setup: Setup
+    scenario: Scenario
     opinions: Ints  # [observer, player], as places in `LETTERS`
     sweeps: Ints  # the times of the latest frames, ending with this one
     cooperation: Floats  # at those times: the chance that a round ends in help, given the opinions
-    changes: list[int]  # those of the times that follow a change of the setup
+    changes: list[int]  # those of the times that follow a change of the scenario
     help: Floats  # [group, (given, received)] for each round, as a mean over the latest frames since the last change

@@ -18,7 +18,7 @@ from normscope.runner.results.provenance import Provenance, provenance
 from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import check_answers, selected
 from normscope.tui.state.question import Question
-from normscope.tui.state.setup import Setup
+from normscope.tui.state.scenario import Scenario
 
 MOST_ROWS = 300_000  # about 100 bytes each, and a filter holds a few copies
 _EVERYTHING = Selection(any_bc=True)
@@ -108,11 +108,11 @@ class Listing:
         bc = self.selection.bc or next((bc for bc in ratios if row.low[0] < bc < row.high[0]), 2.0)
         return Question(Norm(ids[0], self.families.k), bc, parameters.model, parameters.analysis_method)
 
-    def setup(self, position: int) -> Setup | None:
+    def scenario(self, position: int) -> Scenario | None:
         """The population in which the norm at a position was tested. It is None if the run simulated none."""
         if not isinstance(search := self.run.parameters, PrivateSearch):
             return None
-        return Setup(self.question(position).norm, search.population, search.players, search.bc)
+        return Scenario(self.question(position).norm, search.population, search.players, search.bc)
 
     def chunks(self) -> Iterator[Families]:
         """All that is selected. What does not fit in memory comes from the database, in its order."""

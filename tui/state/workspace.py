@@ -12,7 +12,7 @@ from normscope.runner.results.runs import NormRun
 from normscope.tui.state.background import Job
 from normscope.tui.state.listing import RunCache
 from normscope.tui.state.question import Question
-from normscope.tui.state.setup import Setup
+from normscope.tui.state.scenario import Scenario
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Workspace:
     failure: str | None = None  # of the latest request to start or stop a run
     question: Question | None = None  # for Inspect to take up when it next comes into view
     selection: Selection | None = None  # likewise for Browse
-    setup: Setup | None = None  # likewise for Population
+    scenario: Scenario | None = None  # likewise for Population
     inspected: Question = field(default_factory=lambda: Question(parse_norm("C1P1R1")))
     _cache: RunCache | None = None
 
@@ -78,4 +78,4 @@ class OpenNorm(Message):
 
 @dataclass
 class OpenPopulation(Message):
-    setup: Setup
+    scenario: Scenario

@@ -50,12 +50,12 @@ class Opinions(Widget):
         width, height = self.size.width - 1, 2 * (self.size.height - 1)  # the margins mark the newcomers
         if (frame := self._frame) is None or min(width, height) < 2:
             return
-        players = frame.setup.players
+        players = frame.scenario.players
         shown = min(players, width, height)
         chosen = (2 * np.arange(shown) + 1) * players // (2 * shown)
         rows, columns = (chosen[np.arange(n) * shown // n] for n in (height, width))
         marks = np.full(players, " ")
-        for group in frame.setup.groups:
+        for group in frame.scenario.groups:
             marks[group.players] = mark_of(group.name)
 
         variables, paint = self.app.theme_variables, Painter(self).line
@@ -79,7 +79,7 @@ class Opinions(Widget):
 def _key(frame: Frame, colours: list[Color], room: int) -> Content:
     """Names the colours, with each one's share of all opinions if there is room."""
     short, long = [], []
-    for letter in frame.setup.norm.letters:
+    for letter in frame.scenario.norm.letters:
         share = np.count_nonzero(frame.opinions == LETTERS.index(letter)) / frame.opinions.size
         swatch = "█", colours[LETTERS.index(letter)].hex
         short.append(Content.assemble(swatch, (letter, "bold $foreground")))

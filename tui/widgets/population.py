@@ -3,7 +3,7 @@
 import numpy as np
 
 from normscope.tui.state.frame import Frame
-from normscope.tui.state.setup import RESIDENTS
+from normscope.tui.state.scenario import RESIDENTS
 from normscope.tui.text import ACCENT, MUTED, WARNING, Text, counted, joined, notation, styled
 from normscope.tui.widgets.charts import Curves, round_ticks
 from normscope.tui.widgets.rows import Rows
@@ -21,7 +21,7 @@ def status(frame: Frame | None, speed: int, is_paused: bool) -> Text:
     state = styled("■ paused", f"bold {WARNING}") if is_paused else styled("▶ playing", f"bold {ACCENT}")
     if frame is None:
         return styled("Starting…", MUTED)
-    parameters = frame.setup.parameters
+    parameters = frame.scenario.parameters
     scores = f", scores up to {parameters.scores}" if parameters.scores else ""
     caveat = f" · one simulated population, {parameters.opinions} opinions{scores}"
     return joined(state, f" ×{speed} · {counted(int(frame.sweeps[-1]), 'sweep')}", styled(caveat, MUTED))
@@ -38,9 +38,9 @@ def cooperation_curve(frame: Frame) -> Curves:
 
 def group_rows(frame: Frame) -> Rows:
     """Lists what each group gives, gets and earns."""
-    payoffs = frame.setup.bc * frame.help[:, 1] - frame.help[:, 0]
+    payoffs = frame.scenario.bc * frame.help[:, 1] - frame.help[:, 0]
     table: list[list[Text]] = []
-    for group, (gives, gets), payoff in zip(frame.setup.groups, frame.help, payoffs, strict=True):
+    for group, (gives, gets), payoff in zip(frame.scenario.groups, frame.help, payoffs, strict=True):
         name = group.name if group.name in _MARKS else joined("rival ", notation(group.name))
         table.append([name, f"{len(group.players):,}", f"{gives:.2f}", f"{gets:.2f}", f"{payoff:.2f}"])
     return Rows.of(["", "n", "gives", "gets", "payoff"], table, "lrrrr")

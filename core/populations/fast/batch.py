@@ -14,7 +14,7 @@ from normscope.core.populations.fast.measuring import Measured
 from normscope.core.populations.fast.packing import pack, unpacked
 from normscope.core.populations.fast.rounds import play
 from normscope.core.populations.fast.vectors import aligned_zeros
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.rules import Rules, first_opinions, rules_of
 
 LANES = 8
@@ -34,11 +34,11 @@ class Sums(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setting:
+class Game:
     """The norms that mixtures are made of, and the parameters under which they play."""
 
     norms: tuple[Norm, ...]
-    parameters: Parameters
+    parameters: PopulationModel
 
     @cached_property
     def rules(self) -> Rules:
@@ -52,9 +52,9 @@ class Setting:
 class Batch:
     """Up to eight mixtures with equally many groups and players. They share their events, so are not independent."""
 
-    def __init__(self, setting: Setting, mixtures: Sequence[Mixture], seed: np.random.SeedSequence) -> None:
-        parameters, rules, groups = setting.parameters, setting.rules, np.arange(len(mixtures[0].norms))
-        self._setting, self._used, self.size = setting, len(mixtures), sum(mixtures[0].players)
+    def __init__(self, game: Game, mixtures: Sequence[Mixture], seed: np.random.SeedSequence) -> None:
+        parameters, rules, groups = game.parameters, game.rules, np.arange(len(mixtures[0].norms))
+        self._game, self._used, self.size = game, len(mixtures), sum(mixtures[0].players)
         lanes = [mixtures[lane % len(mixtures)] for lane in range(1 if len(mixtures) == 1 else LANES)]
         for_events, for_seats, for_start = seed.spawn(3)
         self.group_of = np.stack([np.repeat(groups, mixture.players) for mixture in lanes], axis=1)  # [player, lane]
@@ -64,7 +64,7 @@ class Batch:
         norm_of = np.array([mixture.norms for mixture in lanes])[np.arange(len(lanes)), self.group_of]
         self._is_member = self.group_of[:, None] == groups[:, None]
         start = (first_opinions(rules, column, parameters, for_start) for column in norm_of.T)
-        self._packed = pack(setting.verdicts, rules.levels, norm_of, self._is_member, start)
+        self._packed = pack(game.verdicts, rules.levels, norm_of, self._is_member, start)
         self._measured = Measured(
             helpers=aligned_zeros(*self._is_member.shape),
             helping=aligned_zeros(sweeps_at_once(self.size), len(lanes)),
@@ -78,7 +78,7 @@ class Batch:
         k, lanes = self._packed.acting.shape[1], tuple(range(self.group_of.shape[1]))
         sweeps, several_words = len(events.meetings.moments), words_for(self.size) if self.size > 64 else None
         assert sweeps <= len(self._measured.helping)  # kernels check no index
-        play(k, lanes, several_words, self._setting.parameters.scores, self._packed, *events, self._measured)
+        play(k, lanes, several_words, self._game.parameters.scores, self._packed, *events, self._measured)
         return self._measured.helping[:sweeps, : self._used]
 
     def take_sums(self) -> Sums:

@@ -8,7 +8,7 @@ import numpy as np
 from normscope.core.compilation.jit import Reputations, kernel
 from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.random_bits import RandomBits
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 
 FRACTION = (1 << 52) - 1  # the bits of a random word that are read as a number between 0 and 1
 _WORDS_AT_ONCE = 1 << 16  # of each kind, so that all stay in the processor's cache and a call takes milliseconds
@@ -44,7 +44,7 @@ def sweeps_at_once(players: int) -> int:
 class EventSource:
     """Draws events into arrays of its own, so each draw overwrites the one before."""
 
-    def __init__(self, players: int, parameters: Parameters, seed: np.random.SeedSequence) -> None:
+    def __init__(self, players: int, parameters: PopulationModel, seed: np.random.SeedSequence) -> None:
         self._players, self._parameters = players, parameters
         missed = 1 - Fraction(parameters.observation)
         rates = (Fraction(1, 2), missed, *map(Fraction, (parameters.mu_p, parameters.mu_e, parameters.mu_a)))

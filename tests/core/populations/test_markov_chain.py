@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from normscope.core import parse_norm
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.population import Population
 from normscope.runner.experiments.simulating import evolve, simulate
 
@@ -61,7 +61,7 @@ def test_simulate_agrees_in_every_estimate():
 
 
 def test_the_plain_loop_agrees():
-    population = Population(["L2", "L7", "Image Scoring"], 3, Parameters(**RATES))
+    population = Population(["L2", "L7", "Image Scoring"], 3, PopulationModel(**RATES))
     shares = [population.advance(20_000) for _ in range(32)]
     assert_agrees(np.mean(shares), np.std(shares) / 31**0.5, stationary(["L2", "L7", "Image Scoring"])[2].sum() / 6)
 

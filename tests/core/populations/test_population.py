@@ -5,7 +5,7 @@ import pytest
 
 from normscope.core import InputError, parse_norm
 from normscope.core.interface.errors import PassedOver
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import ALLD, as_norms, numbers_of_players, rivals_of
 from normscope.core.populations.population import Population
 
@@ -18,7 +18,7 @@ def test_stern_judging_collapses_and_simple_standing_does_not():
 
 
 def test_the_size_of_the_steps_does_not_matter():
-    one, other = (Population(["L1", "C2P1R1"], 9, Parameters(mu_a=0.1, start="even"), seed=3) for _ in "12")
+    one, other = (Population(["L1", "C2P1R1"], 9, PopulationModel(mu_a=0.1, start="even"), seed=3) for _ in "12")
     assert one.advance(20) == pytest.approx(np.mean([other.advance() for _ in range(20)]))
     assert np.array_equal(one.opinions, other.opinions) and one.sweeps == other.sweeps == 20
 
@@ -30,16 +30,16 @@ def test_a_row_holds_the_opinions_of_one_observer():
 
 
 def test_new_rates_hold_from_then_on():
-    population = Population("L3", parameters=Parameters(mu_p=0))
+    population = Population("L3", parameters=PopulationModel(mu_p=0))
     assert population.advance(5) == 1
     population.set_rates(mu_e=1)
-    assert population.advance(5) == 0 and population.parameters == Parameters(mu_p=0, mu_e=1)
+    assert population.advance(5) == 0 and population.parameters == PopulationModel(mu_p=0, mu_e=1)
     with pytest.warns(PassedOver, match="observation has no effect"):
-        Population("L3", parameters=Parameters(opinions="public")).set_rates(observation=0.5)
+        Population("L3", parameters=PopulationModel(opinions="public")).set_rates(observation=0.5)
 
 
 def test_players_keep_their_opinions_when_their_norm_changes():
-    population = Population("C2P1R1", 12, Parameters(start="even"))
+    population = Population("C2P1R1", 12, PopulationModel(start="even"))
     before = population.opinions
     population.convert([10, 11], "ALLD")
     population.replace_norm(0, "C1P1R1")
@@ -48,7 +48,7 @@ def test_players_keep_their_opinions_when_their_norm_changes():
 
 
 def test_a_refused_change_changes_nothing():
-    population = Population("L1", 5, Parameters(scores=2))
+    population = Population("L1", 5, PopulationModel(scores=2))
     with pytest.raises(InputError, match="two reputations"):
         population.convert([0], "C1P1R1")
     assert population.players == (5,) and population.opinion_names == (("-2", "-1", "0", "1", "2"),)

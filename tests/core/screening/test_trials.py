@@ -7,7 +7,7 @@ import pytest
 
 from normscope.core import Norm
 from normscope.core.populations.fast.events import EventSource
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.plain import plain_loop
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import payoffs_from
@@ -60,7 +60,7 @@ def plainly(norm, rival, players, parameters, events, for_start):
     ],
 )
 def test_the_same_events_give_the_same_help(k, players, given):
-    random, parameters, names = np.random.default_rng([k, players]), Parameters(**given), rival_names(k)
+    random, parameters, names = np.random.default_rng([k, players]), PopulationModel(**given), rival_names(k)
     codes, rivals = random.integers(2 * k * k, size=(k * k, 300), dtype=np.uint8), np.arange(300) % len(names)
     found = Trials(k, players, parameters).help(codes, rivals, WARM_UP, SWEEPS, np.random.SeedSequence(7))
     for_events, for_start = np.random.SeedSequence(7, spawn_key=(0,)).spawn(2)
@@ -75,7 +75,7 @@ def test_the_same_events_give_the_same_help(k, players, given):
 
 def test_a_gain_is_the_difference_of_the_payoffs():
     resident, rival = payoffs_from(np.array([[0.9, 0.3], [0.6, 0]]), np.array([6, 1]), 4)
-    assert Trials(3, 7, Parameters()).gain(np.array([0.9, 0.3, 0.6]), 4) == pytest.approx(rival - resident)
+    assert Trials(3, 7, PopulationModel()).gain(np.array([0.9, 0.3, 0.6]), 4) == pytest.approx(rival - resident)
 
 
 def test_replicates_are_weighted_by_their_sweeps():

@@ -14,6 +14,7 @@ from normscope.core.search import block as block_search
 from normscope.runner import open_run
 from normscope.runner.audit.verify import verify
 from normscope.runner.engine.execution import Options, start_runs
+from normscope.runner.engine.run import parsed
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.searches.importing import store_list
 from normscope.runner.store.block import Block
@@ -43,7 +44,7 @@ def tampered(run, folder, script):
 def forged(run, folder, change):
     """The run that a faulty kernel would have stored: its rows are changed, and its tallies fit them."""
     task, writer = run.parameters.plan(), Writer(folder / "forged.db")
-    writer.add_runs([run.parameters])
+    writer.add_runs([run.parameters], parsed)
     for block in range(run.blocks_total):
         rows = change(block_search.search_block(task, block).families)
         tally = block_search.tally(task, rows, np.arange(len(rows)), None, 0, 0)
@@ -177,7 +178,7 @@ def test_a_published_run_that_claims_other_ratios_is_caught(searched, tmp_path):
 def test_a_block_of_an_earlier_run_is_caught(sound, tmp_path, other):
     """As normscope 0.1.0 could store one. Its rows and tally agree, and may even be true norms of this run."""
     earlier, writer = search_parameters(where=SLICE, **other), Writer(tmp_path / "spoiled.db")
-    writer.add_runs([earlier, sound.parameters])
+    writer.add_runs([earlier, sound.parameters], parsed)
     writer.start(2, None, None, "Run 2: 1 of 1 blocks to do. ")
     writer.commit(
         2, sound.parameters, [Block(sound.fingerprint, 0, *block_search.search_block(earlier.plan(), 0), 0)], 0

@@ -21,6 +21,7 @@ from normscope.core.search.spaces import Whole
 from normscope.runner import Stopped, open_run, resume, status
 from normscope.runner.engine import pool, stopping
 from normscope.runner.engine.execution import Options, start_runs
+from normscope.runner.engine.run import parsed
 from normscope.runner.engine.workers import Assignment, Outcome, compute
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.store import connection
@@ -114,7 +115,7 @@ def test_the_runs_end_as_undisturbed_ones(world, tmp_path, work, kind, for_good)
     for nth in itertools.count(1):
         db = tmp_path / f"{nth}.db"
         if work == "resume":
-            Writer(db).add_runs(POINTS)
+            Writer(db).add_runs(POINTS, parsed)
         trouble = world.trouble = Trouble(kind, nth, for_good)
         try:
             sweep(db) if work == "sweep" else resume(db, time_limit=TIME_LIMIT)
@@ -135,7 +136,7 @@ def test_the_runs_end_as_undisturbed_ones(world, tmp_path, work, kind, for_good)
 
 def test_the_writer_refuses_a_block_of_another_run(world, tmp_path):
     writer = Writer(tmp_path / "n.db")
-    writer.add_runs(POINTS)
+    writer.add_runs(POINTS, parsed)
     first, second, _ = status(writer.path)
     block = compute(Assignment(first.fingerprint, first.parameters.compute, first.parameters.plan()), 0).found
     for run, wrong in [(second, block), (first, replace(block, number=BLOCKS))]:

@@ -111,7 +111,7 @@ def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
         (simulate, {"norms": {"L1", "L2"}}, "in order"),
         (simulate, {"norms": None}, "is no norm"),
         (simulate, {"mu_p": float("nan")}, "from 0 to 1"),
-        (simulate, {"mu_a": 1e-30}, "within 1e-09 of 0"),
+        (simulate, {"mu_a": 1e-12}, "within 1e-09 of 0"),
         (simulate, {"observation": 1.5}, "from 0 to 1"),
         (simulate, {"opinions": "shared"}, "private or public"),
         (simulate, {"sweeps": 63}, "from 64 to"),

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from normscope.core import Norm
-from normscope.core.populations.fast.batch import Batch, Mixture, Setting
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.fast.batch import Batch, Game, Mixture
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.plain import plain_loop, play_plainly
 from normscope.core.populations.rules import first_opinions
 from normscope.runner.experiments.simulating import simulate
@@ -27,12 +27,12 @@ def would_help(opinions, norm_of, P):
 
 
 def compare_exactly(k, players, mixtures, **parameters):
-    random, parameters = np.random.default_rng([k, players]), Parameters(start="even", **parameters)
-    setting = Setting(random_norms(random, k, parameters.is_public), parameters)
+    random, parameters = np.random.default_rng([k, players]), PopulationModel(start="even", **parameters)
+    game = Game(random_norms(random, k, parameters.is_public), parameters)
     mixed = [
         Mixture(tuple(random.permutation(3)), tuple(random.multinomial(players, [1 / 3] * 3))) for _ in range(mixtures)
     ]
-    batch, rules = Batch(setting, mixed, np.random.SeedSequence(players)), setting.rules
+    batch, rules = Batch(game, mixed, np.random.SeedSequence(players)), game.rules
     starts, events = [batch.opinions(lane) for lane in range(mixtures)], batch.source.draw(2 if players > 10 else 20)
     helping, helpers = batch.play(events), batch.take_sums().helpers
     rates = (parameters.observation, parameters.mu_p, parameters.mu_e, parameters.mu_a)
@@ -86,7 +86,7 @@ def test_help_agrees_when_each_draws_its_own_events(k, players):
     random = np.random.default_rng(players)
     norms, numbers = random_norms(random, k, False), 2 + random.multinomial(players - 6, [1 / 3] * 3)
     fast = simulate(norms, players=numbers, sweeps=6400, warm_up=50, **ERRORS)
-    rules, norm_of, shares = Setting(norms, fast.parameters).rules, np.repeat(range(3), numbers), []
+    rules, norm_of, shares = Game(norms, fast.parameters).rules, np.repeat(range(3), numbers), []
     for _ in range(32):
         opinions_of = first_opinions(rules, norm_of, fast.parameters, None).T.copy()
         for rounds in (50 * players, 10_000):

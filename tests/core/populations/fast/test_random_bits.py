@@ -9,7 +9,7 @@ from scipy import stats
 from normscope.core.populations.fast import random_bits
 from normscope.core.populations.fast.events import EventSource
 from normscope.core.populations.fast.random_bits import RandomBits
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 
 SEED = np.random.SeedSequence(1)
 
@@ -53,7 +53,7 @@ def test_counts_in_words_chunks_and_places_are_binomial(p):
 
 @pytest.mark.parametrize("players", [2, 7])
 def test_pairs_and_moments_are_uniform(players):
-    meetings = EventSource(players, Parameters(), np.random.SeedSequence(2)).draw(20_000).meetings
+    meetings = EventSource(players, PopulationModel(), np.random.SeedSequence(2)).draw(20_000).meetings
     counts = np.bincount(meetings.pairs // 4096 * players + meetings.pairs % 4096, minlength=players**2)
     is_oneself = np.eye(players, dtype=bool).ravel()
     assert not counts[is_oneself].any() and stats.chisquare(counts[~is_oneself]).pvalue > 1e-3
@@ -62,5 +62,5 @@ def test_pairs_and_moments_are_uniform(players):
 
 
 def test_all_of_the_largest_population_take_part():
-    pairs = EventSource(4096, Parameters(observation=1, mu_p=0), np.random.SeedSequence(2)).draw(20).meetings.pairs
+    pairs = EventSource(4096, PopulationModel(observation=1, mu_p=0), np.random.SeedSequence(2)).draw(20).meetings.pairs
     assert set(pairs // 4096) == set(pairs % 4096) == set(range(4096))

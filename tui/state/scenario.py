@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from normscope.core import InputError, Norm
-from normscope.core.interface.arguments import real_number
+from normscope.core.interface.arguments import number_between, real_number
 from normscope.core.interface.arrays import Ints
 from normscope.core.norms.notation import name_or_id, parse_norm
-from normscope.core.populations.parameters import Parameters, number_between
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import MOST_PLAYERS, USUAL_PLAYERS, rivals_of
 from normscope.core.populations.rules import norms_in_effect
 from normscope.core.theory.model import check_bc
@@ -27,11 +27,11 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Setup:
+class Scenario:
     """Each entry of `newcomers` names a rival of the norm, which replaces a tenth of the players."""
 
     norm: Norm
-    parameters: Parameters = field(default_factory=Parameters)
+    parameters: PopulationModel = field(default_factory=PopulationModel)
     players: int = USUAL_PLAYERS
     bc: float = 5.0
     newcomers: tuple[str, ...] = ()
@@ -57,18 +57,18 @@ class Setup:
         kinds = dict.fromkeys((RESIDENTS, *self.newcomers))
         return [Group(name, norms[name], np.flatnonzero(names == name)) for name in kinds]
 
-    def restarted(self) -> "Setup":
+    def restarted(self) -> "Scenario":
         return replace(self, seed=self.seed + 1)
 
-    def about(self, norm: Norm) -> "Setup":
+    def about(self, norm: Norm) -> "Scenario":
         """A fresh population of another norm alone. Of a run's conventions, which no key changes, it keeps none."""
-        rates = Parameters(**{name: getattr(self.parameters, name) for name in RATES})
+        rates = PopulationModel(**{name: getattr(self.parameters, name) for name in RATES})
         return replace(self.restarted(), norm=norm, parameters=rates, newcomers=())
 
-    def edited(self, x: int, y: int, part: Part) -> "Setup":
+    def edited(self, x: int, y: int, part: Part) -> "Scenario":
         return replace(self, norm=edited(self.norm, x, y, part))
 
-    def joined_by(self, rival: str) -> "Setup":
+    def joined_by(self, rival: str) -> "Scenario":
         return replace(self, newcomers=(*self.newcomers, rival))
 
     @property
@@ -76,8 +76,8 @@ class Setup:
         values = {"players": self.players, "bc": self.bc} | {name: getattr(self.parameters, name) for name in RATES}
         return {"norm": name_or_id(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
 
-    def with_text(self, name: str, text: str) -> "Setup":
-        """The setup with the text of one field taken in."""
+    def with_text(self, name: str, text: str) -> "Scenario":
+        """The scenario with the text of one field taken in."""
         if name == "norm":
             return self.about(parse_norm(text))
         if name == "players":

@@ -1,4 +1,4 @@
-"""One population that follows the user's `Setup`, and the pictures that are taken of it."""
+"""One population that follows the user's `Scenario`, and the pictures that are taken of it."""
 
 from collections import deque
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.populations.population import Population
 from normscope.core.populations.rules import rules_of
 from normscope.tui.state.frame import LETTERS, Frame
-from normscope.tui.state.setup import RATES, Setup
+from normscope.tui.state.scenario import RATES, Scenario
 
 REMEMBERED = 240  # frames
 _MOST_OBSERVATIONS = 20_000_000  # in one frame, so that a large population still takes up a change promptly
@@ -22,28 +22,28 @@ class _Moment:
     follows_change: bool
 
 
-class Simulation:
+class LivePopulation:
     """Its memory does not grow with time. It must not be used by two threads at once."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._start(setup)
+    def __init__(self, scenario: Scenario) -> None:
+        self._start(scenario)
 
-    def _start(self, setup: Setup) -> None:
-        self._setup = setup
-        self._population = Population(setup.norm, setup.players, setup.parameters, setup.seed)
+    def _start(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._population = Population(scenario.norm, scenario.players, scenario.parameters, scenario.seed)
         self._moments = deque[_Moment](maxlen=REMEMBERED)
         self._help = deque[Floats](maxlen=REMEMBERED)  # of the frames since the last change
         self._is_changed = False
         self._assign_norms()
 
-    def frame(self, setup: Setup, sweeps: int) -> Frame:
-        """Takes up the setup, plays about that many sweeps, and describes the result. A fresh start is not played."""
-        if _origin(setup) != _origin(self._setup):
-            self._start(setup)
-        elif replace(setup, bc=self._setup.bc) != self._setup:
-            self._change(setup)
+    def frame(self, scenario: Scenario, sweeps: int) -> Frame:
+        """Takes up the scenario, plays about that many sweeps, and describes them. A fresh start is not played."""
+        if _origin(scenario) != _origin(self._scenario):
+            self._start(scenario)
+        elif replace(scenario, bc=self._scenario.bc) != self._scenario:
+            self._change(scenario)
         population = self._population
-        if sweeps := min(sweeps, max(1, _MOST_OBSERVATIONS // setup.players**2)) * bool(self._moments):
+        if sweeps := min(sweeps, max(1, _MOST_OBSERVATIONS // scenario.players**2)) * bool(self._moments):
             population.advance(sweeps)
         opinions = population.opinions
         gives, gets = self._chances_of_help(opinions)
@@ -51,9 +51,9 @@ class Simulation:
             self._moments.append(_Moment(population.sweeps, float(gives.mean()), self._is_changed))
             self._is_changed = False
         if sweeps or not self._help:
-            self._help.append(np.array([(gives[g.players].mean(), gets[g.players].mean()) for g in setup.groups]))
+            self._help.append(np.array([(gives[g.players].mean(), gets[g.players].mean()) for g in scenario.groups]))
         return Frame(
-            setup,
+            scenario,
             self._in_letters(opinions),
             np.array([moment.sweeps for moment in self._moments]),
             np.array([moment.cooperation for moment in self._moments]),
@@ -61,17 +61,17 @@ class Simulation:
             np.mean(list(self._help)[len(self._help) // 2 :], axis=0),  # the first half may be a transition
         )
 
-    def _change(self, setup: Setup) -> None:
-        self._setup, self._is_changed = setup, True
+    def _change(self, scenario: Scenario) -> None:
+        self._scenario, self._is_changed = scenario, True
         self._help.clear()
-        rates = {name: getattr(setup.parameters, name) for name in RATES}
-        self._population.set_rates(**rates | ({"observation": None} if setup.parameters.is_public else {}))
+        rates = {name: getattr(scenario.parameters, name) for name in RATES}
+        self._population.set_rates(**rates | ({"observation": None} if scenario.parameters.is_public else {}))
         self._assign_norms()
 
     def _assign_norms(self) -> None:
         population = self._population
-        population.replace_norm(0, self._setup.norm)
-        for group in self._setup.groups:
+        population.replace_norm(0, self._scenario.norm)
+        for group in self._scenario.groups:
             # A population keeps every norm that it has had, so the place of one without players is used again.
             if group.norm not in population.norms and 0 in population.players:
                 population.replace_norm(population.players.index(0), group.norm)
@@ -95,7 +95,7 @@ class Simulation:
         return opinions
 
 
-def _origin(setup: Setup) -> object:
+def _origin(scenario: Scenario) -> object:
     """What cannot change in the life of a population."""
-    parameters = setup.parameters
-    return setup.seed, setup.players, setup.norm.k, parameters.opinions, parameters.start, parameters.scores
+    parameters = scenario.parameters
+    return scenario.seed, scenario.players, scenario.norm.k, parameters.opinions, parameters.start, parameters.scores

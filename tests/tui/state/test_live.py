@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 from normscope.core import InputError, parse_norm
-from normscope.core.populations.parameters import Parameters
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.population import Population
 from normscope.tui.state.frame import LETTERS
-from normscope.tui.state.setup import Setup
-from normscope.tui.state.simulation import REMEMBERED, Simulation
+from normscope.tui.state.live import REMEMBERED, LivePopulation
+from normscope.tui.state.scenario import Scenario
 
-STANDING, TERNARY = Setup(parse_norm("Simple Standing")), Setup(parse_norm("C1P1R1"))
+STANDING, TERNARY = Scenario(parse_norm("Simple Standing")), Scenario(parse_norm("C1P1R1"))
 
 
-def played(setup, frames, sweeps=1):
-    simulation = Simulation(setup)
-    return simulation, [simulation.frame(setup, sweeps) for _ in range(frames)][-1]
+def played(scenario, frames, sweeps=1):
+    simulation = LivePopulation(scenario)
+    return simulation, [simulation.frame(scenario, sweeps) for _ in range(frames)][-1]
 
 
 def letters(opinions):
@@ -26,20 +26,22 @@ def letters(opinions):
 
 
 @pytest.mark.parametrize(
-    "parameters", [Parameters(mu_e=0.2), Parameters("public", mu_p=0.2), Parameters(scores=2, mu_p=0.3)], ids=str
+    "parameters",
+    [PopulationModel(mu_e=0.2), PopulationModel(opinions="public", mu_p=0.2), PopulationModel(scores=2, mu_p=0.3)],
+    ids=str,
 )
 def test_the_cooperation_is_that_of_the_rounds_that_are_really_played(parameters):
-    setup = replace(STANDING, parameters=parameters).joined_by("ALLD")
-    _, frame = played(setup, 200, 5)
-    population = Population([setup.norm, "ALLD"], [45, 5], parameters, seed=7)
+    scenario = replace(STANDING, parameters=parameters).joined_by("ALLD")
+    _, frame = played(scenario, 200, 5)
+    population = Population([scenario.norm, "ALLD"], [45, 5], parameters, seed=7)
     population.advance(100)
     assert frame.cooperation[20:].mean() == pytest.approx(population.advance(1000), abs=0.02)
     assert letters(frame.opinions) == {"B", "G"}
 
 
 def test_help_is_counted_by_group_without_a_player_meeting_itself():
-    _, frame = played(replace(STANDING, parameters=Parameters(mu_e=0.5), newcomers=("ALLD", "ALLD", "GG")), 1)
-    assert [(group.name, len(group.players)) for group in frame.setup.groups] == [
+    _, frame = played(replace(STANDING, parameters=PopulationModel(mu_e=0.5), newcomers=("ALLD", "ALLD", "GG")), 1)
+    assert [(group.name, len(group.players)) for group in frame.scenario.groups] == [
         ("residents", 35),
         ("ALLD", 10),
         ("GG", 5),
@@ -64,40 +66,40 @@ def test_a_change_keeps_the_opinions_and_a_restart_does_not():
 
 
 def test_newcomers_can_leave_and_rivals_follow_an_edit():
-    quiet = replace(STANDING, parameters=Parameters(mu_p=0))
-    simulation = Simulation(quiet)
+    quiet = replace(STANDING, parameters=PopulationModel(mu_p=0))
+    simulation = LivePopulation(quiet)
     assert simulation.frame(quiet.joined_by("GG"), 0).help[:, 0].tolist() == [1, 0]
     assert simulation.frame(quiet.joined_by("GG").edited(1, 1, "action"), 0).help[:, 0].tolist() == [0, 1]
     assert simulation.frame(quiet, 0).help.tolist() == [[1, 1]]
 
 
 def test_memory_grows_neither_with_time_nor_with_edits():
-    setup, sizes = replace(TERNARY, players=4).joined_by("GB"), []
-    simulation = Simulation(setup)
+    scenario, sizes = replace(TERNARY, players=4).joined_by("GB"), []
+    simulation = LivePopulation(scenario)
     for _ in range(2):
         for x, y in np.random.default_rng(len(sizes)).integers(3, size=(40, 2)):
-            simulation.frame(setup := setup.edited(x, y, "follow"), 1)
+            simulation.frame(scenario := scenario.edited(x, y, "follow"), 1)
         for _ in range(REMEMBERED + 20):
-            simulation.frame(setup, 1)
+            simulation.frame(scenario, 1)
         sizes.append(len(pickle.dumps(simulation)))
     assert sizes[1] < 1.02 * sizes[0]
 
 
 @pytest.mark.parametrize(
-    ("setup", "field", "text", "message"),
+    ("scenario", "field", "text", "message"),
     [
         (STANDING, "observation", "2", "q is a probability"),
         (STANDING, "mu_p", "nan", "μp is a probability"),
         (STANDING, "players", "1", "N must be from 2 to 4,096"),
         (replace(STANDING, newcomers=("ALLD",) * 3), "players", "3", "no resident"),
-        (replace(STANDING, parameters=Parameters("public")), "observation", "0.5", "q is 1"),
+        (replace(STANDING, parameters=PopulationModel("public")), "observation", "0.5", "q is 1"),
     ],
 )
-def test_an_impossible_setup_is_refused(setup, field, text, message):
+def test_an_impossible_setup_is_refused(scenario, field, text, message):
     with pytest.raises(InputError, match=message):
-        setup.with_text(field, text)
+        scenario.with_text(field, text)
 
 
 def test_another_norm_keeps_the_rates_but_not_the_conventions_of_a_run():
-    setup = replace(STANDING, parameters=Parameters(scores=1, start="even", mu_p=0.2))
-    assert setup.with_text("norm", "C1P1R1").parameters == Parameters(mu_p=0.2)
+    scenario = replace(STANDING, parameters=PopulationModel(scores=1, start="even", mu_p=0.2))
+    assert scenario.with_text("norm", "C1P1R1").parameters == PopulationModel(mu_p=0.2)
