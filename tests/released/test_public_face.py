@@ -1,14 +1,16 @@
 """What programs and scripts were given by a release, they are given still. Keys may be added.
 
-`answers.json` was recorded from release 0.1.0, by running this file with that release's Python.
+Each `answers-VERSION.json` was recorded by running this file with the Python in which that release was installed.
 """
 
+import csv
 import json
 import re
 import shlex
 import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -47,10 +49,41 @@ COMMANDS = [
 ]
 LISTS = [f"list --run {run} --limit 3 --format {name}" for run in (1, 3) for name in ("table", "ids", "ess-ids")]
 LISTS += [f"list --run {run} --limit 3 --format {name}" for run in (1, 6) for name in ("csv", "jsonl")]
+SHORT = "--players 6 --sweeps 640 --warm-up 50 --seed 3 --workers 1"
+MODEL = "--opinions private --observation 0.8 --mu-p 0.04 --mu-e 0.01 --mu-a 0.01 --start even"
+COMMANDS_0_2 = [
+    f"simulate L3 {SHORT} --plot time.svg --matrix matrix.png",
+    f"simulate C2P1R1 ALLD {MODEL} --players 5,1 --sweeps 640 --warm-up 50 --bc 3",
+    f"simulate L1 {SHORT} --rivals --scores 1 --min-cooperation 0.5 --tolerance 0.1",
+    f"simulate L1 ALLC {SHORT} --opinions public",
+    f"simulate L1 L6 {SHORT} --vary mu-p=0,0.01:0.1:2 --plot rates.svg",
+    f"simulate L3 {SHORT} --vary mu_a=0.1",
+    f"evolve L1 {SHORT} --bc 2,3 --bc 5 --selection 0.5 --payoffs payoffs.csv --plot triangle.svg",
+    f"evolve L3 C1P1R1 {SHORT} {MODEL}",
+    "search --reputations 2 --workers 1",
+    "search-private --from-run 1 --players 8 --bc 3 --keep-all --min-cooperation 0.7 --tolerance 0.05 --workers 1",
+    f"search-private --reputations 2 --second-order {MODEL} --sample 20 {SHORT}",
+    "search-private --norms ids --players 8 --shard 1/1 --workers 1",
+    "status",
+    "count --run 2",
+    "list --run 2 --any-bc --limit 3",
+    "diff 1 2",
+    "verify --run 2 --sample 2",
+    "report --run 2 --out report --format png",
+    "neighbours L1 --run 1",
+    "compare L1 L6 --bc 3 --mu 0.002",
+    "compare C1P1R1 C2P1R1",
+    "scan L3 --mu 1e-3:1e-2:3",
+    "scan C2P2R1 --mu-e 0.001 --mu-a 0.001,0.01",
+]
+LISTS_0_2 = [f"list --run 2 --any-bc --limit 3 --format {name}" for name in ("ids", "csv", "jsonl")]
+RELEASES = {"0.1.0": (COMMANDS, LISTS, "program_0_1.py"), "0.2.0": (COMMANDS_0_2, LISTS_0_2, "program_0_2.py")}
 FREE = {"seconds", "version", "verdict", "how", "limits", "warnings"}  # times and sentences, of which the type counts
 
 
-def answers(folder):
+def answers(folder, release):
+    commands, lists, program = RELEASES[release]
+
     def output(*command):
         done = subprocess.run([sys.executable, *command], cwd=folder, capture_output=True, text=True)
         assert done.returncode == 0, (command, done.stderr)
@@ -59,10 +92,13 @@ def answers(folder):
     (folder / "ids").write_text("146030590244\n74212345264\n")
     (folder / "rules").write_text("285215996\n")
     (folder / "in.json").write_text('{"mu_e": 0.001, "mu_a": 0.001, "benefit": 2, "coop_prob_th": 0.99}')
-    found = {line: json.loads(output("-m", "normscope.cli", *shlex.split(line), "--json")) for line in COMMANDS}
-    for line in LISTS:  # a named norm has gained its name, as a comment or as a key
+    found = {line: json.loads(output("-m", "normscope.cli", *shlex.split(line), "--json")) for line in commands}
+    for line in lists:  # a named norm has gained its name, as a comment or as a key
         found[line] = re.sub(r'  # .*|, "name": "[^"]*"', "", output("-m", "normscope.cli", *line.split()))
-    return found | {"program": json.loads(output(HERE / "program.py"))}
+    for table in folder.glob("*.csv"):
+        header, *rows = csv.reader(table.read_text().splitlines())
+        found[table.name] = [header, len(rows), [[*row[:5], *(float(x) for x in row[5:])] for row in rows[1:3]]]
+    return found | {"program": json.loads(output(HERE / program))}
 
 
 def differences(old, new, place=""):
@@ -85,11 +121,13 @@ def test_a_change_is_noticed_and_an_addition_is_not():
 
 
 @pytest.mark.thorough
-def test_every_command_and_name_answers_as_it_did(tmp_path):
-    assert differences(json.loads((HERE / "answers.json").read_text()), answers(tmp_path)) == []
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_command_and_name_answers_as_it_did(release, tmp_path):
+    assert differences(json.loads((HERE / f"answers-{release}.json").read_text()), answers(tmp_path, release)) == []
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        lines = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in answers(Path(scratch)).items()]
-        (HERE / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        recorded = answers(Path(scratch), release := version("normscope"))
+        lines = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in recorded.items()]
+        (HERE / f"answers-{release}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
