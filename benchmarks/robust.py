@@ -12,13 +12,16 @@ import normscope
 from normscope import Norm
 from normscope.core.interface.display import with_error
 from normscope.core.populations.estimates import mean_and_error
-from normscope.core.populations.fast.batch import Game, Mixture
+from normscope.core.populations.fast.batch import LANES, Game, Mixture
 from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import rivals_of
-from normscope.core.populations.replicates import Sampling, help_in, jobs_for, payoffs_from
+from normscope.core.populations.replicates import Replicate, help_in, payoffs_from
+from normscope.core.populations.sampling import Sampling
 from normscope.core.screening.plainly import measure_plainly
 from normscope.core.theory.mutants import deviations
-from normscope.runner.experiments.threads import Threads
+from normscope.runner.engine.progress import Watcher
+from normscope.runner.engine.resources import available_cores
+from normscope.runner.experiments.threads import on_threads
 
 BC, PLAYERS = 3, 50
 VARIATIONS = [
@@ -35,7 +38,13 @@ def gains(norm, rivals, sweeps, seed):
     """The gain of each rival, with its standard error."""
     sampling, game = Sampling(sweeps, 500, seed), Game((norm, *rivals), PopulationModel())
     mixtures = [Mixture((0, 1 + place), (PLAYERS - 1, 1)) for place in range(len(rivals))]
-    help = help_in(Threads(None)(jobs_for(game, mixtures, sampling)), sampling).mean(axis=1)
+    batches = (mixtures[first : first + LANES] for first in range(0, len(mixtures), LANES))
+    replicates = (
+        Replicate(game, batch, sampling, 1 + place, number)
+        for place, batch in enumerate(batches)
+        for number in range(sampling.replicates)
+    )
+    help = help_in(on_threads(replicates, available_cores(), Watcher(), 0), sampling).mean(axis=1)
     payoffs = payoffs_from(help, np.array([PLAYERS - 1, 1]), BC)
     return mean_and_error(payoffs[..., 1] - payoffs[..., 0])
 

@@ -61,20 +61,26 @@ def ratios_in(texts: list[str] | None) -> list[float] | None:
 
 
 def axis(text: str, flag: str) -> list[float]:
-    """Numbers with commas between them. FROM:TO:N stands for N of them, evenly spaced on a logarithmic scale."""
+    """Numbers with commas between them. FROM:TO:N stands for N in logarithmic steps, lin:FROM:TO:N in equal ones."""
     values: list[float] = []
     for part in text.replace(",", " ").split() or [""]:
         try:
-            if ":" not in part:
-                values.append(float(part))
-                continue
-            first, last, n = part.split(":")
-            if not (0 < float(first) < math.inf and 0 < float(last) < math.inf and 2 <= int(n) <= _MOST_POINTS):
-                raise ValueError
-            values += [float(f"{value:.6g}") for value in np.geomspace(float(first), float(last), int(n))]
+            values += _range(*part.split(":")) if ":" in part else [float(part)]
         except ValueError:
             raise InputError(
-                f"{flag} cannot take {part[:40]!r}. Give a list such as 0.001,0.002, or a logarithmic range "
-                f"FROM:TO:POINTS such as 1e-4:1e-2:5, with both ends above 0 and 2 to {_MOST_POINTS} points."
+                f"{flag} cannot take {part[:40]!r}. Give a list such as 0.001,0.002, a logarithmic range "
+                "FROM:TO:POINTS such as 1e-4:1e-2:5, with both ends above 0, or a linear one such as lin:0:0.1:5. "
+                f"A range has 2 to {_MOST_POINTS:,} points."
             ) from None
     return list(dict.fromkeys(values))
+
+
+def _range(*parts: str) -> list[float]:
+    is_linear = parts[0] == "lin"
+    first, last, n = parts[is_linear:]
+    ends, points = (float(first), float(last)), int(n)
+    if not (all(math.isfinite(end) and (is_linear or end > 0) for end in ends) and 2 <= points <= _MOST_POINTS):
+        raise ValueError
+    if is_linear:
+        return [float(f"{value:.12g}") for value in np.linspace(*ends, points)]
+    return [float(f"{value:.6g}") for value in np.geomspace(*ends, points)]

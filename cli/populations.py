@@ -1,20 +1,18 @@
-"""What `simulate` and `evolve` share: the options of the model, and the form of results."""
+"""The options that the commands for populations share: those of the model, of grids, of runs and of outputs."""
 
-import textwrap
-from dataclasses import asdict
+import math
+from dataclasses import dataclass
 from inspect import Parameter, Signature
-from typing import TYPE_CHECKING, Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any
 
-import numpy as np
 from typer import Argument, Option
 
-from normscope.cli.options import number_option
-from normscope.cli.output import finite
+from normscope.cli.options import Json, _destination, number_option
+from normscope.cli.parameters import axis
+from normscope.core import InputError
+from normscope.core.experiments.experiment import WHOLE_NUMBERS
 from normscope.core.populations.model import OPTIONS, PopulationModel
-
-if TYPE_CHECKING:
-    from normscope.core.populations.evolution import Evolution
-    from normscope.core.populations.simulation import Simulation
 
 
 def _population(**given: str | None) -> dict[str, Any]:
@@ -32,48 +30,88 @@ vars(_population)["__signature__"] = Signature(list(map(_flag, OPTIONS)))
 
 
 def _sampling(
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUES", help="A list, FROM:TO:N in logarithmic steps, or lin:FROM:TO:N. Repeatable."),
+    ] = None,
     sweeps: Annotated[
         int | None, number_option("--sweeps", "Measured sweeps of N rounds, in all 32 replicates together.")
     ] = None,
     warm_up: Annotated[int | None, number_option("--warm-up", "Sweeps before each replicate is measured.")] = None,
-    seed: Annotated[int | None, number_option("--seed", "The same seed gives the same result.  [default: 0]")] = None,
-    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: the cores available]")] = None,
+    seed: Annotated[int, number_option("--seed", "The same seed gives the same result.")] = 0,
 ) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
+    return {"vary": _varied(vary) if vary else None, "sweeps": sweeps, "warm_up": warm_up, "seed": seed}
+
+
+def _varied(texts: list[str]) -> dict[str, list[Any]]:
+    varied: dict[str, list[Any]] = {}
+    for name, _, values in (text.partition("=") for text in texts):
+        if not (name := name.strip().lstrip("-").replace("-", "_")) or not values.strip():
+            raise InputError("--vary takes a name and its values, as in mu-p=0,0.05 or mu-p=0.001:0.2:8.")
+        parts = values.replace(",", " ").split()
+        found: list[Any] = [x for part in parts for x in ([part] if part.isalpha() else axis(part, "--vary"))]
+        if ":" in values and name in WHOLE_NUMBERS:
+            found = [round(x) if isinstance(x, float) and math.isfinite(x) else x for x in found]
+        varied[name] = list(dict.fromkeys([*varied.get(name, ()), *found]))
+    return varied
+
+
+@dataclass(frozen=True)
+class Running:
+    db: Path | None
+    shard: tuple[int, int] | None
+    options: dict[str, Any]
+
+
+def _running(
+    db: Annotated[Path | None, Option(metavar="FILE", help="Store the work as a run, which can be resumed.")] = None,
+    shard: Annotated[str | None, Option(metavar="I/N", help="Do only part I of N, in a database of its own.")] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Threads, or processes with --db.  [default: the cores available]")
+    ] = None,
+    time_limit: Annotated[str | None, Option(metavar="90s|30m|4h", help="Stop by then, with exit status 75.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send blocks to this Dask scheduler.")] = None,
+) -> Running:
+    db, part = (db, None) if shard is None else _destination(db, shard)
+    return Running(db, part, {"workers": workers, "time_limit": time_limit, "scheduler": scheduler})
+
+
+@dataclass(frozen=True)
+class Outputs:
+    csv: Path | None
+    plot: Path | None
+    methods: bool
+    json: bool
+    matrix: Path | None = None
+    payoffs: Path | None = None
+
+    @property
+    def files(self) -> list[Path]:
+        return list(filter(None, (self.csv, self.plot, self.matrix, self.payoffs)))
+
+
+def _outputs(
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each point and norm.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .pdf, .svg or .png.")] = None,
+    methods: Annotated[bool, Option("--methods", help="Give a methods paragraph for a paper.")] = False,
+    json: Json = False,
+) -> Outputs:
+    return Outputs(csv, plot, methods, json)
 
 
 Population = Annotated[dict[str, Any], _population]
 Sampling = Annotated[dict[str, Any], _sampling]
+RunningOptions = Annotated[Running, _running]
+OutputOptions = Annotated[Outputs, _outputs]
 Norms = Annotated[list[str], Argument(metavar="NORM", help="IDs, names or prescriptions, each as one argument.")]
+Ratios = Annotated[list[str] | None, Option("--bc", metavar="X,X,…", help="Ratios of benefit to cost.  [default: 5]")]
 
 
-def split(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",")]
+def split(text: str | None) -> list[str] | None:
+    return None if text is None else [part.strip() for part in text.split(",")]
 
 
-def print_method(result: "Simulation | Evolution", each: str = "") -> None:
-    print("\n" + textwrap.fill(" ".join([result.sampling.in_words(each), *result.parameters.conventions]), 79))
-
-
-def about(result: "Simulation | Evolution", **more: Any) -> dict[str, Any]:
-    """The keys of a JSON document that say what was simulated."""
-    from importlib.metadata import version
-
-    return {
-        "norms": result.names,
-        "players": result.players,
-        "parameters": asdict(result.parameters) | asdict(result.sampling) | {"bc": result.bc} | more,
-        "conventions": result.parameters.conventions,
-        "version": version("normscope"),
-    }
-
-
-def estimates(result: object, *names: str) -> dict[str, Any]:
-    """These estimates and their errors, for JSON, where what is not defined is null."""
-    return {key: _plain(getattr(result, key)) for name in names for key in (name, f"{name}_error")}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | tuple):
-        return [_plain(part) for part in value]
-    return value if isinstance(value, dict) else finite(value)
+def one_or_list(texts: list[str] | None, flag: str) -> float | list[float] | None:
+    """The numbers from every use of an option."""
+    values = [value for text in texts or () for part in text.split(",") for value in axis(part, flag)]
+    return values if len(values) > 1 else next(iter(values), None)

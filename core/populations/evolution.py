@@ -1,37 +1,35 @@
 """Which norms prevail when players imitate those who earn more, and mutations are rare."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import permutations, product
 from typing import TYPE_CHECKING, Any
 from warnings import warn
 
 import numpy as np
 
-from normscope.core.interface.arguments import real_number
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
-from normscope.core.interface.errors import Caveat, InputError
-from normscope.core.norms.norm import Norm
+from normscope.core.interface.errors import Caveat
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import jackknife, leaving_one_out, mean_and_error
 from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.fixation import abundances_from, log_fixation
-from normscope.core.populations.logarithms import LN_10, exp
 from normscope.core.populations.mixtures import Mixtures
-from normscope.core.populations.model import PopulationModel
-from normscope.core.populations.replicates import Sampling
-from normscope.core.theory.model import check_bc
+from normscope.core.populations.model import check_benefit, check_selection
+from normscope.core.populations.result import Result, estimate, short_methods
+from normscope.core.populations.sampling import Sampling
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-STRONGEST_SELECTION = 1000.0
+_LN_10 = math.log(10)
 _ROUGH = 0.25  # an error of ln ρ beyond which ρ ± its error is no longer a good description
 
 
-@dataclass(frozen=True, eq=False)
-class Evolution:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evolution(Result):
     """The result of `evolve` at one b/c. Arrays follow the order of the norms; `x_error` is the standard error of `x`.
 
     `fixation[resident, mutant]` is the probability that one mutant takes over, and NaN on the diagonal. Below 1e-308 it
@@ -40,12 +38,7 @@ class Evolution:
     players follow s and all others t, and NaN for m = 0.
     """
 
-    norms: tuple[Norm, ...] = field(repr=False)
-    names: tuple[str, ...]
     players: int
-    parameters: PopulationModel
-    sampling: Sampling
-    bc: float
     selection: float
     fixation: Floats = field(repr=False)
     fixation_error: Floats = field(repr=False)
@@ -53,28 +46,58 @@ class Evolution:
     log10_fixation_error: Floats = field(repr=False)
     abundances: Floats
     abundances_error: Floats
-    cooperation: float
-    cooperation_error: float
     own_cooperation: Floats = field(repr=False)
     own_cooperation_error: Floats = field(repr=False)
     payoffs: Floats = field(repr=False)
     payoffs_error: Floats = field(repr=False)
-    warnings: tuple[str, ...]
     _mixtures: Mixtures = field(repr=False)
+
+    measured_at = " at each mixture"
 
     def at(self, bc: float | None = None, selection: float | None = None) -> "Evolution":
         """The result at another b/c or strength of selection, from the same simulations."""
-        bc = self.bc if bc is None else check_bc(bc)
+        bc = self.bc if bc is None else check_benefit(bc)
         selection = self.selection if selection is None else check_selection(selection)
         result = evolution_from(self._mixtures, Game(self.norms, self.parameters), self.sampling, bc, selection)
+        result = replace(result, version=self.version)
         for warning in result.warnings:
             if warning not in self.warnings:
                 warn(warning, Caveat, 2)
         return result
 
     @property
+    def size(self) -> int:
+        return self.players
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return super().values | {"selection": self.selection}
+
+    @property
+    def settings(self) -> dict[str, str]:
+        return super().settings | {"selection": f"β = {self.selection:.15g}"}
+
+    @property
     def heading(self) -> str:
-        return f"{self.players:,} players; {self.parameters}; β = {self.selection:.15g}"
+        return f"{super().heading}; {self.settings['selection']}"
+
+    def procedure(self, results: Sequence[Any]) -> list[str]:
+        return [
+            f"We let {', '.join(self.names)} compete, and simulated every mixture of two of them.",
+            "Fixation probabilities follow from the mean payoffs by the Fermi rule with strength of selection β "
+            "(Traulsen, Nowak and Pacheco, Phys. Rev. E 74, 011909, 2006), and abundances from the limit of rare "
+            "mutations (Fudenberg and Imhof, J. Econ. Theory 131, 251, 2006). Their errors come from the jackknife.",
+        ]
+
+    def estimates_of(self, s: int) -> dict[str, Any]:
+        row = estimate("abundance", self.abundances[s], self.abundances_error[s])
+        row |= estimate("own_cooperation", self.own_cooperation[s], self.own_cooperation_error[s])
+        for name in ("fixation", "log10_fixation"):
+            for t, label in enumerate(self.labels):
+                row |= estimate(
+                    f"{name}_among_{label}", getattr(self, name)[t, s], getattr(self, f"{name}_error")[t, s]
+                )
+        return row
 
     def tables(self) -> Iterator[Table]:
         """The abundances and the fixation probabilities, as people see them."""
@@ -106,15 +129,8 @@ class Evolution:
     def _repr_html_(self) -> str:
         cooperation = with_error(self.cooperation, self.cooperation_error)
         title = f"Cooperation {cooperation} at b/c = {self.bc:.15g}: {self.heading}"
-        method = " ".join([self.sampling.in_words(" at each mixture"), *self.parameters.conventions])
+        method = short_methods([self])
         return html_result(title, *(html_table(*table) for table in self.tables()), notes=[*self.warnings, method])
-
-
-def check_selection(selection: float) -> float:
-    selection = real_number(selection, "selection")
-    if not 0 <= selection <= STRONGEST_SELECTION:
-        raise InputError(f"selection must be from 0 to {STRONGEST_SELECTION:,.0f}, not {selection:g}.")
-    return selection
 
 
 def evolution_from(mixtures: Mixtures, game: Game, sampling: Sampling, bc: float, selection: float) -> Evolution:
@@ -132,23 +148,23 @@ def evolution_from(mixtures: Mixtures, game: Game, sampling: Sampling, bc: float
     if log_error.max() > _ROUGH:
         resident, mutant = np.unravel_index(log_error.argmax(), log_error.shape)
         warnings += (
-            f"At b/c = {bc:g} some fixation probabilities are rough: log10 of that of {names[mutant]} among "
-            f"{names[resident]} is {log[resident, mutant] / LN_10:.2f} ± {log_error.max() / LN_10:.2f}. Trust the "
-            "errors of the logarithms, not those of the probabilities and abundances, or choose more sweeps.",
+            f"At b/c = {bc:g} and β = {selection:g} some fixation probabilities are rough: log10 of that of "
+            f"{names[mutant]} among {names[resident]} is {log[resident, mutant] / _LN_10:.2f} ± "
+            f"{log_error.max() / _LN_10:.2f}. Trust the errors of the logarithms, "
+            "not those of the probabilities and abundances, or choose more sweeps.",
         )
     off_diagonal = np.where(np.eye(len(names)), np.nan, 1.0)
     return Evolution(
         norms=game.norms,
-        names=names,
         players=payoffs.shape[-1] - 1,
         parameters=game.parameters,
         sampling=sampling,
         bc=bc,
         selection=selection,
-        fixation=exp(log) * off_diagonal,
-        fixation_error=exp(log) * log_error * off_diagonal,
-        log10_fixation=log / LN_10 * off_diagonal,
-        log10_fixation_error=log_error / LN_10 * off_diagonal,
+        fixation=np.exp(log) * off_diagonal,
+        fixation_error=np.exp(log) * log_error * off_diagonal,
+        log10_fixation=log / _LN_10 * off_diagonal,
+        log10_fixation_error=log_error / _LN_10 * off_diagonal,
         abundances=abundances,
         abundances_error=abundances_error,
         cooperation=float(cooperation),

@@ -3,7 +3,11 @@
 import numpy as np
 
 from normscope.core.interface.arrays import Floats
-from normscope.core.populations.logarithms import exp, log_of_sum
+
+
+def log_of_sum(logs: Floats) -> Floats:
+    """The logarithm of the sum along the last axis, of numbers that are given by their logarithms."""
+    return np.asarray(np.logaddexp.reduce(logs, axis=-1))
 
 
 def log_fixation(advantages: Floats, selection: float) -> Floats:
@@ -22,8 +26,8 @@ def abundances_from(log_rates: Floats) -> Floats:
     for last in range(states - 1, 0, -1):
         rates[..., :last, last] -= log_of_sum(rates[..., last, :last])[..., None]
         by_way_of_last = rates[..., :last, last, None] + rates[..., last, None, :last]
-        rates[..., :last, :last] = log_of_sum(np.stack([rates[..., :last, :last], by_way_of_last], axis=-1))
+        rates[..., :last, :last] = np.logaddexp(rates[..., :last, :last], by_way_of_last)
     weights = np.zeros(rates.shape[:-1])
     for state in range(1, states):
         weights[..., state] = log_of_sum(weights[..., :state] + rates[..., :state, state])
-    return exp(weights - log_of_sum(weights)[..., None])
+    return np.asarray(np.exp(weights - log_of_sum(weights)[..., None]))

@@ -1,18 +1,16 @@
 """Every mixture of two norms, and each norm alone: the simulations that evolution needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 
 from normscope.core.interface.arrays import Floats
-from normscope.core.interface.errors import InputError
-from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats
-from normscope.core.populations.fast.batch import Game, Mixture
-from normscope.core.populations.replicates import Sampling, Workers, help_in, jobs_for, payoffs_from
-
-MOST_MIXTURES = 50_000
+from normscope.core.populations.fast.batch import Mixture
+from normscope.core.populations.replicates import payoffs_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,33 +28,42 @@ class Mixtures:
         in_pairs = payoffs_from(self.mixed, np.stack([size - second, second], axis=1), bc)
         payoffs = np.empty((replicates, norms, norms, size + 1))
         payoffs[..., 0], payoffs[..., 1:] = np.nan, (bc - 1) * self.alone[:, :, None, None]
-        for pair, (s, t) in enumerate(combinations(range(norms), 2)):
+        for pair, (s, t) in enumerate(_pairs(norms)):
             payoffs[:, s, t, 1:size], payoffs[:, t, s, 1:size] = in_pairs[:, pair, ::-1, 0], in_pairs[:, pair, :, 1]
         return payoffs
 
 
-def simulate_mixtures(game: Game, size: int, sampling: Sampling, workers: Workers) -> Mixtures:
-    names = [name_or_id(norm) for norm in game.norms]
-    pairs, norms = list(combinations(range(len(names)), 2)), len(names)
-    if len(pairs) * (size - 1) > MOST_MIXTURES:
-        raise InputError(
-            f"{norms} norms and {size:,} players make {len(pairs) * (size - 1):,} mixtures, but the limit is "
-            f"{MOST_MIXTURES:,}. Choose fewer norms or players."
-        )
-    mixtures = [Mixture((norm, norm), (size, 0)) for norm in range(norms)]
-    mixtures += [Mixture(pair, (size - m, m)) for pair in pairs for m in range(1, size)]
-    halves = help_in(workers(jobs_for(game, mixtures, sampling)), sampling)
+def number_of_mixtures(norms: int, size: int) -> int:
+    return norms + norms * (norms - 1) // 2 * (size - 1)
+
+
+def mixture_at(place: int, norms: int, size: int) -> Mixture:
+    """First comes each norm alone, and then each pair with 1 to N − 1 players of the second."""
+    if place < norms:
+        return Mixture((place, place), (size, 0))
+    pair, second = divmod(place - norms, size - 1)
+    return Mixture(_pairs(norms)[pair], (size - second - 1, second + 1))
+
+
+@cache
+def _pairs(norms: int) -> list[tuple[int, int]]:
+    return list(combinations(range(norms), 2))
+
+
+def mixtures_from(halves: Floats, names: Sequence[str], size: int) -> Mixtures:
+    """`halves` is as from `help_in`, with the mixtures in the order of `mixture_at`."""
+    norms, pairs, count = len(names), _pairs(len(names)), halves.shape[2]
     by_pair = halves[:, :, norms:].reshape(len(halves), 2, len(pairs), size - 1, 2, 2)
 
     def about(quantity: int) -> str:
         place, donor, recipient = quantity // 4, quantity // 2 % 2, quantity % 2
         if place < norms:
             return f"cooperation of {names[place]} alone"
-        if place < len(mixtures):
-            pair, (first, second) = mixtures[place]
+        if place < count:
+            pair, (first, second) = mixture_at(place, norms, size)
             where = f"among {first} {names[pair[0]]} and {second} {names[pair[1]]}"
         else:
-            pair = pairs[place - len(mixtures)]
+            pair = pairs[place - count]
             where = f"over all mixtures of {names[pair[0]]} and {names[pair[1]]}"
         return f"help from {names[pair[donor]]} for {names[pair[recipient]]}, {where},"
 

@@ -5,7 +5,7 @@ runs all derive from `OPTIONS`.
 """
 
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, TypedDict
 
@@ -169,13 +169,12 @@ class PopulationModel:
         is_used = {name: value != getattr(PopulationModel, name) for name, value in vars(self).items()}
         return {name: value for name, value in vars(self).items() if is_used[name] or OPTIONS[name].format_version <= 2}
 
-    def in_words(self, without: Collection[str] = ()) -> str:
-        return ", ".join(
-            filter(None, (option.heading(self) for name, option in OPTIONS.items() if name not in without))
-        )
+    @property
+    def headings(self) -> dict[str, str]:
+        return {name: heading for name, option in OPTIONS.items() if (heading := option.heading(self))}
 
     def __str__(self) -> str:
-        return self.in_words()
+        return ", ".join(self.headings.values())
 
 
 OPTIONS: dict[str, Option] = {option.name: option.metadata["option"] for option in fields(PopulationModel)}
@@ -196,3 +195,7 @@ class ModelKeywords(TypedDict, total=False):
 def check_benefit(bc: Any) -> float:
     """Simulations, unlike the theory of stability, need no b > c."""
     return real_between(bc, "b/c", 0, LARGEST_BC)
+
+
+def check_selection(selection: Any) -> float:
+    return real_between(selection, "selection", 0, 1000)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import product
 from typing import Any
 
-from normscope.core.interface.arguments import number_between, one_or_several, whole_number
+from normscope.core.interface.arguments import number_between, one_or_several
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike, as_norm, parse_norm
@@ -32,15 +32,15 @@ def listed(values: Any, name: str) -> list[Any]:
 
 def numbers_of_players(players: int | Iterable[int], norms: Sequence[Norm]) -> tuple[int, ...]:
     """How many players follow each norm. One number is split evenly, and the first norms get what is left over."""
-    numbers = [whole_number(number, "players") for number in listed(players, "players")]
+    given = listed(players, "players")
+    numbers = [number_between(number, "players", 0, MOST_PLAYERS) for number in given] if given[1:] else given
     if len(numbers) not in (1, len(norms)):
         raise InputError(
             f"players has {len(numbers)} numbers for {len(norms)} norm{'s' * (len(norms) > 1)}. "
             "Give the total, or one number for each norm."
         )
-    if len(numbers) > 1 and min(numbers) < 1:
-        raise InputError("Each norm needs at least 1 player. Leave out a norm that has none.")
-    total = number_between(sum(numbers), "The number of players", max(2, len(norms)), MOST_PLAYERS)
+    total, least = (sum(numbers), 2) if numbers[1:] else (numbers[0], max(2, len(norms)))
+    total = number_between(total, "The number of players", least, MOST_PLAYERS)
     if len(numbers) == 1:
         return tuple(total // len(norms) + (place < total % len(norms)) for place in range(len(norms)))
     return tuple(numbers)

@@ -3,29 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from normscope.core.interface.arrays import Floats, Ints
-from normscope.core.interface.display import Table, html_result, html_table, with_error
-from normscope.core.norms.norm import Norm
+from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.norms.notation import name_or_id
 from normscope.core.populations.estimates import caveats, mean_and_error
-from normscope.core.populations.fast.batch import Game, Mixture
-from normscope.core.populations.model import PopulationModel
-from normscope.core.populations.replicates import (
-    Job,
-    Outcome,
-    Sampling,
-    Workers,
-    cooperation_from,
-    help_in,
-    pairs_between,
-    payoffs_from,
-)
-from normscope.core.populations.rivals import Rival, Robustness, rival_jobs, rivals_from
+from normscope.core.populations.fast.batch import Game
+from normscope.core.populations.players import rivals_of
+from normscope.core.populations.replicates import Measurement, cooperation_from, help_in, pairs_between, payoffs_from
+from normscope.core.populations.result import Result, estimate, short_methods
+from normscope.core.populations.rivals import Rival, Robustness
 from normscope.core.populations.rules import opinion_names
+from normscope.core.populations.sampling import Sampling
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 AGREEMENT = "Agreement is how often two players of a norm think the same of someone."
 RIVALS = "Each rival is alone among the residents. One that is named by a cell acts otherwise in it."
@@ -38,25 +34,18 @@ class TimeCourse(NamedTuple):
     cooperation: Floats  # [replicate, interval]
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation(Result):
     """The result of `simulate`. Arrays follow the order of the norms, and `x_error` is the standard error of `x`.
 
     `help[s, t]` is the share of rounds with a donor of norm s and a recipient of norm t in which help is given.
     `opinions[s]` has the share of each reputation among all opinions that players of norm s hold. `agreement[s]` is the
-    probability that two of them have the same opinion of a player. What needs two players of a norm that has only one
+    probability that two of them have the same opinion of a player. What needs more players of a norm than it has
     is NaN. `matrix[i, j]` is what i thinks of j at the end of the first replicate, as a place among the keys of
     `opinions` for i's norm. `rivals` is empty, and `robustness` and `is_robust` are None, unless rivals were asked for.
     """
 
-    norms: tuple[Norm, ...] = field(repr=False)
-    names: tuple[str, ...]
     players: tuple[int, ...]
-    parameters: PopulationModel
-    sampling: Sampling
-    bc: float
-    cooperation: float
-    cooperation_error: float
     help: Floats = field(repr=False)
     help_error: Floats = field(repr=False)
     payoffs: Floats = field(repr=False)
@@ -67,14 +56,37 @@ class Simulation:
     agreement_error: Floats = field(repr=False)
     matrix: Ints = field(repr=False)
     time_course: TimeCourse = field(repr=False)
-    warnings: tuple[str, ...]
     rivals: tuple[Rival, ...] = field(default=(), repr=False)
     robustness: Robustness | None = field(default=None, repr=False)
     is_robust: bool | None = None
 
     @property
-    def heading(self) -> str:
-        return f"{sum(self.players):,} players; {self.parameters}"
+    def size(self) -> int:
+        return sum(self.players)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return super().values | (vars(self.robustness) if self.robustness else {})
+
+    def procedure(self, results: Sequence[Any]) -> list[str]:
+        names = ", ".join(dict.fromkeys(name for result in results for name in result.names))
+        numbers = ", ".join(dict.fromkeys(" + ".join(map(str, result.players)) for result in results))
+        if len(self.names) == 1:
+            sentences = [f"We simulated populations in which all players follow one norm: {names}."]
+        else:
+            sentences = [f"We simulated a fixed mixture of {', '.join(self.names)}, with {numbers} players."]
+        if self.robustness:
+            level, tolerance = self.robustness.min_cooperation, self.robustness.tolerance
+            sentences.append(
+                f"We call a norm robust if its cooperation reaches {level:.15g}, and no single ALLC, ALLD or player "
+                f"who acts otherwise in one cell earns over {tolerance:.15g} more than the residents around it. "
+                "That does not imply success in evolution."
+            )
+        return sentences
+
+    @property
+    def strongest_rival(self) -> Rival:
+        return max(self.rivals, key=lambda rival: rival.gain)
 
     @property
     def verdict(self) -> str:
@@ -86,7 +98,8 @@ class Simulation:
         return (
             f"By these estimates, {self.names[0]} is {'' if self.is_robust else 'not '}robust at b/c = {self.bc:.15g}: "
             f"its cooperation {'reaches' if self.cooperation >= level else 'is below'} {level:.15g}, and "
-            f"{', '.join(winners) or 'no rival'} gain{'s' * (len(winners) < 2)} more than {tolerance:.15g}."
+            f"{', '.join(winners) or 'no rival'} gain{'s' * (len(winners) < 2)} more than {tolerance:.15g}. "
+            f"{WHAT_ROBUST_MEANS}"
         )
 
     def tables(self) -> Iterator[Table]:
@@ -113,62 +126,67 @@ class Simulation:
         ]
         return ["rival", "its payoff less a resident's", ""], rows
 
+    def estimates_of(self, s: int) -> dict[str, Any]:
+        row = {"norm_players": self.players[s]} | estimate("payoff", self.payoffs[s], self.payoffs_error[s])
+        row |= estimate("agreement", self.agreement[s], self.agreement_error[s])
+        for key, share in self.opinions[s].items():
+            row |= estimate(f"opinion_{key}", share, self.opinions_error[s][key])
+        for t, label in enumerate(self.labels if len(self.names) > 1 else ()):
+            row |= estimate(f"help_for_{label}", self.help[s, t], self.help_error[s, t])
+        if self.rivals:
+            row |= {"robust": self.is_robust, "rival": self.strongest_rival.name}
+            row |= estimate("gain", self.strongest_rival.gain, self.strongest_rival.gain_error)
+        for rival in self.rivals:
+            row |= estimate(f"gain_of_{rival.name}", rival.gain, rival.gain_error)
+        return row
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each norm, with all parameters, estimates, errors and warnings."""
+        return frame(list(self.rows()), {"description": self.heading, "warnings": list(self.warnings)})
+
     def _repr_html_(self) -> str:
         title = f"Cooperation {with_error(self.cooperation, self.cooperation_error)}: {self.heading}"
         tables = [*self.tables(), *([self.table_of_rivals()] if self.rivals else [])]
-        method = " ".join(
-            [AGREEMENT, *[RIVALS] * bool(self.rivals), self.sampling.in_words(), *self.parameters.conventions]
-        )
+        method = " ".join([AGREEMENT, *[RIVALS] * bool(self.rivals), short_methods([self])])
         notes = filter(None, [self.verdict, *self.warnings, method])
         return html_result(title, *(html_table(*table) for table in tables), notes=notes)
 
 
-def simulation_of(
-    game: Game,
-    players: tuple[int, ...],
-    bc: float,
-    sampling: Sampling,
-    robustness: Robustness | None,
-    workers: Workers,
-) -> Simulation:
-    """With `robustness`, the rivals of the one norm are tried too."""
-    mixture, norm, size = Mixture(tuple(range(len(players))), players), game.norms[0], sum(players)
-    own = [Job(game, [mixture], sampling, replicate, None) for replicate in range(sampling.replicates)]
-    outcomes = workers(own + (rival_jobs(norm, size, game.parameters, sampling) if robustness else []))
-    result = _summed_up(outcomes[: len(own)], game, players, bc, sampling)
-    if robustness is None:
-        return result
-    rivals, unsettled = rivals_from(outcomes[len(own) :], norm, size, bc, sampling)
+def with_rivals(result: Simulation, help: Floats, robustness: Robustness) -> Simulation:
+    """`help` is as from `help_in`, with a mixture for each rival of the one norm."""
+    norms = rivals_of(result.norms[0])
+    payoffs = payoffs_from(help.mean(1), np.array([result.size - 1, 1]), result.bc)
+    gains, errors = (values.tolist() for values in mean_and_error(payoffs[..., 1] - payoffs[..., 0]))
+    rivals = tuple(map(Rival, norms, norms.values(), gains, errors))
+    kinds = ("among the residents beside", "for", "from", "between players like")
+    names = [f"help {kind} the rival {name}" for name in norms for kind in kinds]
     is_robust, uncertain = robustness.verdict(result.cooperation, result.cooperation_error, rivals)
-    warnings = (*result.warnings, *unsettled, *uncertain)
+    warnings = (*result.warnings, *caveats(help.reshape(*help.shape[:2], -1), names.__getitem__), *uncertain)
     return replace(result, rivals=rivals, robustness=robustness, is_robust=is_robust, warnings=warnings)
 
 
-def _summed_up(
-    outcomes: Sequence[Outcome], game: Game, players: tuple[int, ...], bc: float, sampling: Sampling
+def simulation_from(
+    measured: Sequence[Measurement], game: Game, players: tuple[int, ...], bc: float, sampling: Sampling
 ) -> Simulation:
     norms, parameters, numbers = game.norms, game.parameters, np.array(players)
     names = tuple(map(name_or_id, norms))
-    halves = help_in(outcomes, sampling)[:, :, 0]
+    halves = help_in(measured, sampling, len(norms))[:, :, 0]
     shares = halves.mean(1)
     cooperation, cooperation_error = mean_and_error(cooperation_from(shares, numbers))
     help, help_error = mean_and_error(np.where(pairs_between(numbers) > 0, shares, np.nan))
-    payoffs, payoffs_error = mean_and_error(payoffs_from(shares, numbers, bc))
+    payoffs, payoffs_error = mean_and_error(np.where(numbers > 0, payoffs_from(shares, numbers, bc), np.nan))
 
-    details = [outcome.details for outcome in outcomes if outcome.details]
-    agreement, agreement_error = mean_and_error(np.array([record.agreement for record in details]))
+    agreement, agreement_error = mean_and_error(np.array([record.agreement for record in measured]))
     keys = [opinion_names(norms[0] if parameters.is_public else norm, parameters) for norm in norms]
     opinions, opinions_error = (
         tuple(dict(zip(own, row, strict=False)) for own, row in zip(keys, table.tolist(), strict=True))
-        for table in mean_and_error(np.array([record.opinions for record in details]))
+        for table in mean_and_error(np.array([record.opinions.reshape(len(norms), -1) for record in measured]))
     )
-    assert details[0].matrix is not None
 
     tested = np.dstack([cooperation_from(halves, numbers), halves.reshape(len(halves), 2, -1)])
     about = ["cooperation", *(f"help from {donor} for {recipient}" for donor, recipient in product(names, names))]
     return Simulation(
         norms=norms,
-        names=names,
         players=players,
         parameters=parameters,
         sampling=sampling,
@@ -183,7 +201,7 @@ def _summed_up(
         opinions_error=opinions_error,
         agreement=agreement,
         agreement_error=agreement_error,
-        matrix=details[0].matrix,
-        time_course=TimeCourse(sampling.times, np.array([record.course for record in details])),
+        matrix=measured[0].matrix.reshape(sum(players), -1),
+        time_course=TimeCourse(sampling.times, np.array([record.course for record in measured])),
         warnings=tuple(caveats(tested if len(norms) > 1 else tested[..., :1], about.__getitem__)),
     )

@@ -3,20 +3,22 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from normscope.core import InputError
 from normscope.core.populations.evolution import Evolution
+from normscope.core.populations.result import settings_of
 from normscope.core.populations.simulation import Simulation
-from normscope.figures.canvas import GREY, PALETTE, styled
+from normscope.figures.canvas import BLUE, GREY, PALETTE, RED, styled
 from normscope.figures.panels import StyledFigure
 
 Result = TypeVar("Result", Simulation, Evolution)
 
 COLOURS = (*PALETTE[:-1], "#332288", "#882255", GREY)
+UNCONDITIONAL = {"ALLC": BLUE, "ALLD": RED}
 _LONGEST_NAME = 16
 
 
@@ -35,10 +37,10 @@ def figure_of(ax: Axes) -> Figure:
 
 
 def results_in(given: Result | Sequence[Result], kind: type[Result]) -> list[Result]:
-    results = list(given) if isinstance(given, list | tuple) else [given]
+    results = list(given) if isinstance(given, Sequence) else [given]
     if not results or not all(isinstance(result, kind) for result in results):
         raise InputError(f"This picture needs what {'simulate' if kind is Simulation else 'evolve'} returns.")
-    return cast(list[Result], results)
+    return results
 
 
 def short(name: str) -> str:
@@ -51,15 +53,9 @@ def mixture(result: Simulation) -> str:
     return " + ".join(f"{number} {short(name)}" for number, name in zip(result.players, result.names, strict=True))
 
 
-def settings(result: Simulation | Evolution) -> list[str]:
-    size = result.players if isinstance(result, Evolution) else sum(result.players)
-    selection = [f"β = {result.selection:.15g}"] if isinstance(result, Evolution) else []
-    return [f"N = {size}", *str(result.parameters).split(", "), *selection]
-
-
-def caption(result: Simulation | Evolution, without: str | None = None) -> str:
-    """`without` is the name of an error rate to leave out."""
-    return ", ".join(part for part in settings(result) if not (without and part.startswith(f"μ{without[-1]}")))
+def settings(result: Simulation | Evolution, *without: str) -> list[str]:
+    """b/c is left to the pictures that depend on it."""
+    return settings_of([result], ("bc", *without))
 
 
 def typeset(parts: Sequence[str], width: int = 48) -> str:
@@ -70,4 +66,4 @@ def typeset(parts: Sequence[str], width: int = 48) -> str:
             lines.append("")
         lines[-1] += f"{part}, "
     text = "\n".join(line.strip() for line in lines).rstrip(",")
-    return re.sub(r"\b([Nq]) =", r"$\1$ =", re.sub(r"μ([pea])", r"$\\mu_\1$", text)).replace("β", r"$\beta$")
+    return re.sub(r"\b([NqR]|b/c)( =|$)", r"$\1$\2", re.sub(r"μ([pea])", r"$\\mu_\1$", text)).replace("β", r"$\beta$")

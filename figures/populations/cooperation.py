@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from normscope.core import InputError
+from normscope.core.experiments.grid import Curve
 from normscope.core.populations.estimates import mean_and_error
 from normscope.core.populations.simulation import Simulation
-from normscope.figures.canvas import MARKERS
 from normscope.figures.populations.captions import (
     COLOURS,
     drawing_on,
@@ -21,9 +21,9 @@ from normscope.figures.populations.captions import (
     settings,
     typeset,
 )
-from normscope.figures.sweep import rate_scale
+from normscope.figures.populations.grid import draw_curves
 
-_RATES = {"mu_p": "perception", "mu_e": "implementation", "mu_a": "assignment"}
+_RATES = ("mu_p", "mu_e", "mu_a")
 
 
 def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None = None) -> Figure:
@@ -42,7 +42,7 @@ def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None 
             ax.plot(sweeps, mean_and_error(course)[0], c=colour, label=label)
         if len(warm_ups := {result.sampling.warm_up for result in results}) == 1 and (end := warm_ups.pop()):
             ax.axvline(end, c="0.5", lw=0.6, ls=":", label="end of warm-up")
-        ax.set(xscale="log", xlabel="sweeps", ylabel="cooperation", ylim=(-0.02, 1.02), xmargin=0)
+        ax.set(xscale="log", xlabel="sweeps", ylabel=_quantity(results), ylim=(-0.02, 1.02), xmargin=0)
         ax.legend(frameon=False, fontsize=7)
         ax.set_title(typeset(shared), size=7)
         return figure_of(ax)
@@ -51,32 +51,34 @@ def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None 
 def error_rate_figure(simulations: Sequence[Simulation], ax: Axes | None = None, *, rate: str | None = None) -> Figure:
     """Cooperation against the error rate in which the simulations differ, with a line for each norm or mixture.
 
-    `rate` is "mu_p", "mu_e" or "mu_a", and is needed only if not exactly one of them varies. Bars are one standard
-    error, and mostly smaller than the markers. A marker is hollow if its simulation gave a warning.
+    `rate` is "mu_p", "mu_e" or "mu_a", and is needed only if not exactly one of them varies. Bands are one standard
+    error, and mostly thinner than the lines. A marker is hollow if its simulation gave a warning.
     """
     results = results_in(simulations, Simulation)
     varying = [name for name in _RATES if len({getattr(result.parameters, name) for result in results}) > 1]
-    if (rate := varying[0] if rate is None and len(varying) == 1 else rate) not in _RATES:
+    rate = varying[0] if rate is None and len(varying) == 1 else rate
+    if rate is None or rate not in _RATES:
         raise InputError('Say which error rate to plot against: rate="mu_p", "mu_e" or "mu_a".')
-    others = [[part for part in settings(result) if not part.startswith(f"μ{rate[-1]}")] for result in results]
-    shared, labels = _shared_and_labels(results, others)
+    shared, labels = _shared_and_labels(results, [settings(result, rate) for result in results])
     lines = defaultdict(list)
     for result, label in zip(results, labels, strict=True):
         point = (getattr(result.parameters, rate), result.cooperation, result.cooperation_error, len(result.warnings))
         lines[label, result.norms].append(point)
+    quantity, curves = _quantity(results), []
+    for (label, _), points in lines.items():
+        rates, *estimates = np.array(points).T
+        curves.append((label, rates.tolist(), Curve(quantity, label, *estimates)))
     with drawing_on(ax, 4.4, 2.9) as ax:
-        for ((label, _), points), colour, marker in zip(lines.items(), cycle(COLOURS), cycle(MARKERS)):
-            x, y, error, warnings = np.array(sorted(points)).T
-            ax.errorbar(x, y, error, fmt="none", ecolor=colour, elinewidth=0.6)
-            ax.plot(x, y, c=colour, marker=marker, label=label)
-            ax.plot(x[warnings > 0], y[warnings > 0], c=colour, marker=marker, mfc="white", ls="")
-        if any(result.warnings for result in results):
-            ax.plot([], [], c="0.4", marker="o", mfc="white", ls="", label="with a warning")
-        rate_scale(ax, sorted({getattr(result.parameters, rate) for result in results}))
-        ax.set(xlabel=rf"rate of {_RATES[rate]} errors $\mu_{rate[-1]}$", ylabel="cooperation", ylim=(-0.03, 1.03))
-        ax.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize=7)
+        draw_curves(ax, rate, curves)
         ax.set_title(typeset(shared), size=7)
         return figure_of(ax)
+
+
+def _quantity(results: Sequence[Simulation]) -> str:
+    """So that it is not taken for cooperation in evolution, which papers draw on the same axes."""
+    return (
+        "cooperation alone" if all(len(result.names) == 1 for result in results) else "cooperation in a fixed mixture"
+    )
 
 
 def _shared_and_labels(results: Sequence[Simulation], parts: Sequence[list[str]]) -> tuple[list[str], list[str]]:

@@ -11,18 +11,27 @@ from matplotlib.patches import Circle, FancyArrowPatch
 
 from normscope.core import InputError
 from normscope.core.populations.evolution import Evolution
-from normscope.figures.canvas import BLUE, GREY, INK, RED, styled
+from normscope.figures.canvas import GREY, INK, styled
 from normscope.figures.panels import StyledFigure
-from normscope.figures.populations.captions import COLOURS, figure_of, results_in, settings, short, typeset
+from normscope.figures.populations.captions import (
+    COLOURS,
+    UNCONDITIONAL,
+    figure_of,
+    results_in,
+    settings,
+    short,
+    typeset,
+)
 
 _MOST_NORMS, _MOST_PANELS = 5, 12
 _RADIUS = 0.27  # of a norm's circle; the corners are 1 from the centre
-_UNCONDITIONAL = {"ALLC": BLUE, "ALLD": RED}
 
 
 def check_drawable(norms: int, panels: int) -> None:
     if norms > _MOST_NORMS or panels > _MOST_PANELS:
-        raise InputError(f"The picture has room for up to {_MOST_NORMS} norms and {_MOST_PANELS} ratios b/c.")
+        raise InputError(
+            f"The picture has room for up to {_MOST_NORMS} norms and {_MOST_PANELS} panels. For curves, use --vary."
+        )
 
 
 def evolution_figure(evolutions: Evolution | Sequence[Evolution], ax: Axes | None = None) -> Figure:
@@ -55,7 +64,7 @@ def _draw(ax: Axes, result: Evolution, parts: list[str]) -> None:
     corners = np.exp(1j * np.pi * ((1 if count == 2 else 0.5) + 2 * np.arange(count) / count))
     radius = _RADIUS if count <= 3 else 0.7 * _RADIUS
     for place, (corner, name, share) in enumerate(zip(corners, result.names, result.abundances, strict=True)):
-        colour = _UNCONDITIONAL.get(name, COLOURS[place])
+        colour = UNCONDITIONAL.get(name, COLOURS[place])
         ax.add_patch(Circle(_point(corner), radius, fc="white", ec=colour, lw=0.9))
         ax.add_patch(Circle(_point(corner), radius * math.sqrt(share), fc=colour, lw=0))
         is_above = corner.imag > -0.01

@@ -46,8 +46,10 @@ def opinions_figure(simulation: Simulation, ax: Axes | None = None) -> Figure:
 
 
 def _mark_norms(ax: Axes, result: Simulation) -> None:
-    ends, names = np.cumsum(result.players) + 0.5, [short(name) for name in result.names]
-    middles = ends - np.array(result.players) / 2
+    names = [short(name) for name, number in zip(result.names, result.players, strict=True) if number]
+    players = np.array(list(filter(None, result.players)))
+    ends = np.cumsum(players) + 0.5
+    middles = ends - players / 2
     is_crowded = len(names) > 1 and np.diff(middles).min() / ends[-1] < 0.025 * max(map(len, names))
     ax.set_xticks(middles, names, rotation=90 if is_crowded else 0)
     ax.set_yticks(middles, names, rotation=0 if is_crowded else 90, va="center")

@@ -1,11 +1,13 @@
 """What the engine needs to know about a kind of run. The kinds themselves are in `kinds/`."""
 
 from abc import ABC, abstractmethod
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from normscope.core.interface.arrays import Tally
+from normscope.core.interface.errors import InputError
 from normscope.runner.store.block import ResultsTable
 from normscope.runner.store.database import Database
 
@@ -79,6 +81,10 @@ class Kind(BaseModel, ABC):
 
     def finish(self, db: Database, run: int, tally: Tally) -> None:
         """Is called in the transaction that stores the last block, and may change the run's rows and its tally."""
+
+    def result(self, db: Path, run: int, version: str) -> Any:
+        """All that a finished run found, if that is one object."""
+        raise InputError(f"Run {run} of {db} is no experiment. Ask about its norms, as with `normscope count`.")
 
     def refusal(self, question: Any) -> str | None:
         """Why such a run cannot answer a question, in words that follow "Run 1". None if it can."""

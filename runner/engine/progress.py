@@ -2,18 +2,13 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
 from html import escape
-from typing import Any, TypeVar
+from typing import Any
 
 from normscope.core.compilation import compiling
 from normscope.core.interface import wording
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 _EVERY = 10.0  # seconds between lines at first; a twentieth of the time so far later on
 _NOTEBOOK_DELAY, _NOTEBOOK_EVERY = 0.5, 0.2  # seconds
@@ -31,9 +26,7 @@ class Watcher:
 @contextmanager
 def watching() -> Iterator[Watcher]:
     """The watcher that suits the caller. A command or a notebook shows progress, and a script stays quiet."""
-    if part := _PART.get():
-        yield part
-    elif not wording.is_for_commands():
+    if not wording.is_for_commands():
         yield _NotebookBar() if _is_in_notebook() else Watcher()
     elif sys.stderr.isatty():
         with (bar := _TerminalBar()).progress, compiling.listening(bar.say):
@@ -41,32 +34,6 @@ def watching() -> Iterator[Watcher]:
     else:
         with compiling.listening((lines := _Lines()).say):
             yield lines
-
-
-def each_in_turn(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Does work that shows its own progress for each item, under a single bar for them all."""
-    results = []
-    with watching() as watcher:
-        for number, item in enumerate(items):
-            outer = _PART.set(_Part(watcher, number, len(items)))
-            try:
-                results.append(work(item))
-            finally:
-                _PART.reset(outer)
-    return results
-
-
-@dataclass(frozen=True)
-class _Part(Watcher):
-    whole: Watcher
-    number: int
-    parts: int
-
-    def advance(self, task: str, done: int, total: int, unit: str = "") -> None:
-        self.whole.advance(task, 1000 * self.number + 1000 * done // max(total, 1), 1000 * self.parts)
-
-
-_PART = ContextVar[_Part | None]("part", default=None)
 
 
 def duration(seconds: float) -> str:

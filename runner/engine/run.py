@@ -27,7 +27,7 @@ class RunRefused(NormscopeError):
 
 @dataclass(frozen=True, repr=False)
 class Run(Generic[K]):
-    """A run as it stood when it was read. Public: `db`, `number`, `state`, `blocks_done` and `blocks_total`."""
+    """A run as it stood when it was read. Public: `db`, `number`, `state`, `blocks_done`, `blocks_total`, `result`."""
 
     db: Path
     location: Path  # the same file, by a name that still holds after a notebook has changed its folder
@@ -63,6 +63,17 @@ class Run(Generic[K]):
             if (run.number, run.fingerprint) == (self.number, self.fingerprint):
                 return run
         raise read.replaced(self.db, self.number)
+
+    def result(self) -> Any:
+        """What `simulate` or `evolve` returns, for a finished run of theirs."""
+        (run := self.reloaded()).check_complete()
+        return run.parameters.result(run.location, run.number, run.version)
+
+    def check_complete(self) -> None:
+        self.check_known()
+        if self.is_partial:
+            raise NormscopeError(f"There is no result yet. {self.partial_note}")
+        self.check_rows()
 
     def check_rows(self) -> None:
         """Refuses a run whose rows are no longer those that were committed to it."""

@@ -1,147 +1,127 @@
-"""`simulate` and `evolve`: they check their arguments, and hand the replicates to threads."""
+"""`simulate` and `evolve`: they check their arguments, and hand the work to threads or to the runner."""
 
-import warnings
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from datetime import timedelta
+from typing import Any, Literal, TypeVar, Unpack, overload
 
-from normscope.core.interface.arguments import flag, number_between
-from normscope.core.interface.errors import Caveat, InputError, PassedOver
-from normscope.core.norms.labels import keeps_another_than_g
+from normscope.core.experiments.checking import experiment_of
+from normscope.core.experiments.grid import Grid
+from normscope.core.interface.arguments import check_names
 from normscope.core.norms.notation import NormLike, ambiguity
-from normscope.core.populations.evolution import Evolution, check_selection, evolution_from
-from normscope.core.populations.fast.batch import Game
-from normscope.core.populations.mixtures import simulate_mixtures
-from normscope.core.populations.model import PopulationModel
-from normscope.core.populations.players import (
-    ALLC,
-    ALLD,
-    MOST_PLAYERS,
-    USUAL_PLAYERS,
-    as_norms,
-    listed,
-    numbers_of_players,
-)
-from normscope.core.populations.replicates import Sampling
-from normscope.core.populations.rivals import Robustness
-from normscope.core.populations.simulation import Simulation, simulation_of
-from normscope.core.theory.model import check_bc
-from normscope.runner.experiments.threads import Threads
+from normscope.core.populations.evolution import Evolution
+from normscope.core.populations.model import OPTIONS, USUAL_BC, ModelKeywords, PopulationModel
+from normscope.core.populations.players import USUAL_PLAYERS, listed
+from normscope.core.populations.simulation import Simulation
+from normscope.runner.experiments.running import conducted
+from normscope.runner.store import PathLike
 
-Result = TypeVar("Result", Simulation, Evolution)
-
-USUAL_BC = 5.0
-_SWEEPS_TO_SIMULATE, _SWEEPS_TO_EVOLVE = 20_000, 4_000  # in each replicate of 50 players
+F = TypeVar("F", bound=Callable[..., Any])
+Norms = NormLike | Iterable[NormLike]
+Vary = Mapping[str, Iterable[Any]]
 
 
-def simulate(
-    norms: NormLike | Iterable[NormLike],
-    *,
-    players: int | Iterable[int] = USUAL_PLAYERS,
-    opinions: str = "private",
-    observation: float | None = None,
-    mu_p: float = PopulationModel.mu_p,
-    mu_e: float = PopulationModel.mu_e,
-    mu_a: float = PopulationModel.mu_a,
-    start: str = "good",
-    scores: int | None = None,
-    sweeps: int | None = None,
-    warm_up: int | None = None,
-    seed: int = 0,
-    bc: float = USUAL_BC,
-    rivals: bool = False,
-    min_cooperation: float | None = None,
-    tolerance: float | None = None,
-    workers: int | None = None,
-) -> Simulation:
+class _Keywords(ModelKeywords, total=False):
+    sweeps: int | None
+    warm_up: int | None
+    seed: Any
+    bc: float
+    db: PathLike | None
+    workers: int | None
+    time_limit: float | str | timedelta | None
+    scheduler: str | None
+
+
+class SimulateKeywords(_Keywords, total=False):
+    players: int | Iterable[int]
+    rivals: bool
+    min_cooperation: float | None
+    tolerance: float | None
+
+
+class EvolveKeywords(_Keywords, total=False):
+    players: int
+    selection: float
+
+
+_DEFAULTS = vars(PopulationModel()) | {"players": USUAL_PLAYERS, "seed": 0, "bc": USUAL_BC, "selection": 1.0}
+
+
+def _spelled_out(keywords: Any) -> Callable[[F], F]:
+    """Shows the keywords and their defaults in `help()`, and to a notebook that completes them."""
+
+    def decorate(function: F) -> F:
+        signature = inspect.signature(function)
+        named = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=(_DEFAULTS | {"rivals": False}).get(name))
+            for name in keywords.__annotations__
+        ]
+        vars(function)["__signature__"] = signature.replace(parameters=[*signature.parameters.values()][:-1] + named)
+        options = (f"\n    `{name}`: {option.help}" for name, option in OPTIONS.items())
+        function.__doc__ = f"{function.__doc__}\n    The options of the model are:{''.join(options)}\n"
+        return function
+
+    return decorate
+
+
+@overload
+def simulate(norms: Norms, *, vary: None = None, **keywords: Unpack[SimulateKeywords]) -> Simulation: ...
+@overload
+def simulate(norms: Norms, *, vary: Vary, **keywords: Unpack[SimulateKeywords]) -> Grid[Simulation]: ...
+@_spelled_out(SimulateKeywords)
+def simulate(norms: Norms, *, vary: Vary | None = None, **keywords: Unpack[SimulateKeywords]) -> Any:
     """Simulates a population whose players follow one norm or several, given as names, IDs or `Norm`s.
 
-    `players` is the total, which is split evenly, or a number for each norm. `opinions` is "private" or "public".
-    `observation` is the probability q that a third party sees a round, by default 0.9. `mu_p`, `mu_e` and `mu_a` are
-    the rates of errors in perception, implementation and assignment. `start` is "good" or "even". With `scores` = R,
-    opinions are whole numbers from −R to R. `sweeps` are measured in 32 replicates together, after `warm_up` sweeps in
-    each. The same `seed` gives the same result, for any number of `workers`.
+    `players` is the total, which is split evenly, or a number for each norm. `sweeps` are measured in 32 replicates
+    together, after `warm_up` sweeps in each. The same `seed` gives the same result, for any number of `workers`; with
+    None or a numpy Generator, one is drawn.
 
-    With `rivals`, it also tries each rival of the one norm. That norm is robust if its cooperation reaches
-    `min_cooperation`, by default 0.8, and no rival gains more than `tolerance`, by default 0.01.
+    With `rivals`, it also tries each lone rival of a norm. The norm is robust if its cooperation reaches
+    `min_cooperation`, by default 0.8, and no rival gains more than `tolerance`, by default 0.01. That does not mean
+    that it succeeds in evolution, which `evolve` tests.
+
+    `vary={"mu_p": [0.01, 0.1], "players": [20, 50]}` gives a grid, with a result for each combination. With `vary` or
+    `rivals`, each of several norms is simulated alone, unless `players` has a number for each. With `db`, the work is
+    stored as a run, which takes a `time_limit` or a `scheduler`, and which a second call finishes.
     """
-    given = listed(norms, "norms")
-    parameters = PopulationModel.given(
-        opinions=opinions, observation=observation, mu_p=mu_p, mu_e=mu_e, mu_a=mu_a, start=start, scores=scores
-    )
-    game = Game(as_norms(given), parameters)
-    numbers = numbers_of_players(players, game.norms)
-    sampling = Sampling.given(sweeps, warm_up, seed, sum(numbers), _SWEEPS_TO_SIMULATE)
-    levels = {"min_cooperation": min_cooperation, "tolerance": tolerance}
-    levels_given = {name: level for name, level in levels.items() if level is not None}
-    robustness = Robustness(**levels_given) if flag(rivals, "rivals") else None
-    if robustness and len(given) > 1:
-        raise InputError(f"Rivals are tried against one norm at a time, not against {len(given)}.")
-    for name in () if robustness else levels_given:
-        warnings.warn(f"{name} has no effect, since no rivals are tried.", PassedOver, 2)
-    result = simulation_of(game, numbers, check_bc(bc), sampling, robustness, Threads(workers))
-    return _announced(result, given, game)
+    return _experiment("simulate", norms, vary, dict(keywords), SimulateKeywords)
 
 
-def evolve(
-    norms: NormLike | Iterable[NormLike],
-    *,
-    players: int = USUAL_PLAYERS,
-    opinions: str = "private",
-    observation: float | None = None,
-    mu_p: float = PopulationModel.mu_p,
-    mu_e: float = PopulationModel.mu_e,
-    mu_a: float = PopulationModel.mu_a,
-    start: str = "good",
-    scores: int | None = None,
-    sweeps: int | None = None,
-    warm_up: int | None = None,
-    seed: int = 0,
-    bc: float = USUAL_BC,
-    selection: float = 1.0,
-    workers: int | None = None,
-) -> Evolution:
+@overload
+def evolve(norms: Norms, *, vary: None = None, **keywords: Unpack[EvolveKeywords]) -> Evolution: ...
+@overload
+def evolve(norms: Norms, *, vary: Vary, **keywords: Unpack[EvolveKeywords]) -> Grid[Evolution]: ...
+@_spelled_out(EvolveKeywords)
+def evolve(norms: Norms, *, vary: Vary | None = None, **keywords: Unpack[EvolveKeywords]) -> Any:
     """Finds the fixation probabilities and abundances of two or more norms. A single norm meets ALLC and ALLD.
 
     `selection` is the strength β of selection. `sweeps` and `warm_up` are for each mixture of two norms. The other
     arguments are those of `simulate`. The result's method `at` gives any other b/c and β from the same simulations.
     """
+    return _experiment("evolve", norms, vary, dict(keywords), EvolveKeywords)
+
+
+def _experiment(
+    command: Literal["simulate", "evolve"], norms: Norms, vary: Vary | None, keywords: dict[str, Any], known: Any
+) -> Any:
+    check_names(keywords, ["vary", *known.__annotations__])
+    how = {name: keywords.pop(name, None) for name in ("db", "workers", "time_limit", "scheduler")}
     given = listed(norms, "norms")
-    parameters = PopulationModel.given(
-        opinions=opinions, observation=observation, mu_p=mu_p, mu_e=mu_e, mu_a=mu_a, start=start, scores=scores
+    grid = conducted(experiment_of(command, given, vary=vary, **keywords), **how)
+    grid.announce(3)
+    grid = with_hints(grid, given)
+    return grid if vary is not None else grid.answer
+
+
+def with_hints(grid: Grid[Any], given: list[Any]) -> Grid[Any]:
+    """Results keep the hints on how a norm was typed, which were issued as it was read."""
+    hints = {
+        norm: hint for norm, text in zip(grid.experiment.norms, given, strict=False) if (hint := ambiguity(str(text)))
+    }
+    if not hints:
+        return grid
+    own = ([hints[norm] for norm in point.norms if norm in hints] for point in grid)
+    return replace(
+        grid, points=tuple(replace(p, warnings=(*more, *p.warnings)) for p, more in zip(grid, own, strict=True))
     )
-    competing = as_norms(given)
-    if len(competing) == 1:
-        competing += tuple(norm for norm in (ALLC, ALLD) if norm not in competing)
-    if len(numbers := listed(players, "players")) != 1:
-        raise InputError("players must be one number here, since evolution goes through every mixture.")
-    if len(ratios := listed(bc, "bc")) != 1:
-        raise InputError(
-            "bc must be one number. For each other ratio, call the result's method at(bc), which is quick."
-        )
-    game, size = Game(competing, parameters), number_between(numbers[0], "players", 2, MOST_PLAYERS)
-    sampling = Sampling.given(sweeps, warm_up, seed, size, _SWEEPS_TO_EVOLVE)
-    bc, selection = check_bc(ratios[0]), check_selection(selection)
-    mixtures = simulate_mixtures(game, size, sampling, Threads(workers))
-    return _announced(evolution_from(mixtures, game, sampling, bc, selection), given, game)
-
-
-def _hints(given: list[NormLike]) -> list[str]:
-    return [hint for norm in given if (hint := ambiguity(str(norm)))]
-
-
-def _doubts_about_labels(game: Game) -> list[str]:
-    return [
-        f"All opinions start as G, but under {norm.full_id} players keep another reputation by helping each other, "
-        "and not G. If that one is meant to be the good one, give the norm in the paper's labels."
-        for norm in dict.fromkeys(game.norms)
-        if game.parameters.start == "good" and keeps_another_than_g(norm.P > 0, norm.follow)
-    ]
-
-
-def _announced(result: Result, given: list[NormLike], game: Game) -> Result:
-    """A program that reads only the estimates must still hear of the warnings."""
-    result = replace(result, warnings=(*_doubts_about_labels(game), *result.warnings))
-    for warning in result.warnings:
-        warnings.warn(warning, Caveat, 3)
-    return replace(result, warnings=(*_hints(given), *result.warnings))  # those were issued when the norms were read

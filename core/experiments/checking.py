@@ -1,0 +1,150 @@
+"""Turns the arguments of `simulate` and `evolve` into an `Experiment`. All is checked before any work begins."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
+from typing import Any, Literal
+
+from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment
+from normscope.core.interface.arguments import check_seed, flag, is_several, number_between, shown
+from normscope.core.interface.errors import InputError, PassedOver
+from normscope.core.interface.wording import is_for_commands
+from normscope.core.norms.notation import NormLike
+from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit, check_selection
+from normscope.core.populations.players import (
+    ALLC,
+    ALLD,
+    MOST_PLAYERS,
+    USUAL_PLAYERS,
+    as_norms,
+    listed,
+    numbers_of_players,
+)
+from normscope.core.populations.rivals import Robustness
+from normscope.core.populations.rules import norms_in_effect
+from normscope.core.populations.sampling import Sampling
+
+MOST_POINTS = 100_000
+_CHECKS: dict[str, Callable[[Any, str], Any]] = {name: option.check for name, option in OPTIONS.items()} | {
+    "players": lambda value, _: number_between(value, "The number of players", 2, MOST_PLAYERS),
+    "bc": lambda value, _: check_benefit(value),
+    "selection": lambda value, _: check_selection(value),
+}
+_CALLER = 4  # frames up from a warning in `experiment_of`
+
+
+def experiment_of(
+    command: Literal["simulate", "evolve"],
+    norms: NormLike | Iterable[NormLike],
+    *,
+    vary: Mapping[str, Any] | None = None,
+    sweeps: int | None = None,
+    warm_up: int | None = None,
+    seed: object = 0,
+    rivals: bool = False,
+    min_cooperation: float | None = None,
+    tolerance: float | None = None,
+    **given: Any,
+) -> Experiment:
+    """`given` has the parameters that could be varied. A value of None counts as not given."""
+    names = [name for name in SYMBOLS if name != "selection" or command == "evolve"]
+    axes, values = _axes(vary, names), {name: value for name, value in given.items() if value is not None}
+    players = listed(values.pop("players"), "players") if "players" in values else None
+    for name in [*values, *["players"] * (players is not None and len(players) == 1)]:
+        if name in axes:
+            _pass_over(f"{_as_typed(name)} has no effect, since {_as_typed('vary')} gives its values.")
+            values.pop(name, None)
+    for name in [name for name in values if is_several(values[name])]:
+        if name not in FREE:
+            raise InputError(f"{name} takes one value. For several, give vary={{{name!r}: [...]}}.")
+        axes[name] = _axis(name, values.pop(name))
+    usual = {"bc": USUAL_BC} | ({"selection": 1.0} if command == "evolve" else {})
+    free = {
+        name: axes[name][0] if name in axes else _CHECKS[name](values.pop(name, usual[name]), name) for name in usual
+    }
+    model = PopulationModel(**values)
+    if model.is_public and ("observation" in values or "observation" in axes):
+        _pass_over("observation has no effect, since the public observer sees every round.")
+
+    levels = {"min_cooperation": min_cooperation, "tolerance": tolerance}
+    levels_given = {name: level for name, level in levels.items() if level is not None}
+    robustness = Robustness(**levels_given) if flag(rivals, "rivals") else None
+    for name in () if robustness else levels_given:
+        _pass_over(f"{name} has no effect, since no rivals are tried.")
+
+    taking_part, is_split = as_norms(norms), players is not None and len(players) != 1
+    if command == "evolve" and len(taking_part) == 1:
+        taking_part += tuple(norm for norm in (ALLC, ALLD) if norm not in taking_part)
+    if is_split and command == "evolve":
+        raise InputError(
+            "players must be one number here, since evolution goes through every mixture. "
+            f"For several totals, use {_as_typed('vary')}."
+        )
+    if players is not None and is_split:
+        numbers = numbers_of_players(players, taking_part)
+    else:
+        numbers = axes.get("players", ())[:1] or (_CHECKS["players"](players[0] if players else USUAL_PLAYERS, ""),)
+    if robustness and is_split:
+        raise InputError("Rivals are tried against each norm alone. Give players as one number.")
+    is_each_alone = command == "simulate" and not is_split and (vary is not None or robustness is not None)
+
+    lengths = Sampling.given(sweeps, warm_up, 0, sum(numbers), 0)
+    experiment = Experiment(
+        command,
+        taking_part,
+        model,
+        numbers,
+        sweeps=None if sweeps is None else lengths.sweeps,
+        warm_up=None if warm_up is None else lengths.warm_up,
+        seed=check_seed(seed),
+        robustness=robustness,
+        each_alone=is_each_alone and len(taking_part) > 1,
+        vary=tuple(axes.items()),
+        **free,
+    )
+    _check_points(experiment)
+    return experiment
+
+
+def _axes(vary: Mapping[str, Any] | None, names: list[str]) -> dict[str, tuple[Any, ...]]:
+    if vary is not None and not isinstance(vary, Mapping):
+        raise InputError(f'vary must be a dict such as {{"mu_p": [0.01, 0.1]}}, not {shown(vary)}.')
+    axes: dict[str, tuple[Any, ...]] = {}
+    for given, values in (vary or {}).items():
+        if (name := str(given).replace("-", "_")) not in names:
+            choices = ", ".join(_as_typed(name).removeprefix("--") for name in names)
+            raise InputError(f"{shown(given)} cannot be varied. Choose from {choices}.")
+        if name in axes:
+            raise InputError(f"{name} is varied twice. Give all its values at once.")
+        axes[name] = _axis(name, values)
+    return axes
+
+
+def _axis(name: str, values: Any) -> tuple[Any, ...]:
+    is_ordered = is_several(values) and not isinstance(values, set | frozenset | Mapping)
+    some = list(islice(values, MOST_POINTS + 1)) if is_ordered else listed(values, name)
+    if not 1 <= len(some) <= MOST_POINTS:
+        how_many = "more" if some else "none"
+        raise InputError(f"{name} needs from 1 to {MOST_POINTS:,} values, but has {how_many}.")
+    return tuple(_CHECKS[name](value, name) for value in some)
+
+
+def _check_points(experiment: Experiment) -> None:
+    if (points := math.prod(map(len, experiment.axes.values()))) > MOST_POINTS:
+        sizes = " × ".join(f"{len(values):,}" for values in experiment.axes.values())
+        raise InputError(f"This grid has {sizes} = {points:,} points, and the limit is {MOST_POINTS:,}. Choose fewer.")
+    # No rule ties two parameters together, so each value has to be tried only once. Rates fit any norm.
+    varied = [{name: value} for name, axis in experiment.axes.items() for value in axis if not isinstance(value, float)]
+    for point in map(experiment.at, [{}, *varied]):
+        norms_in_effect(point.norms, point.model)
+        if point.command == "simulate":
+            numbers_of_players(point.players, point.norms)
+
+
+def _as_typed(name: str) -> str:
+    return f"--{name.replace('_', '-')}" if is_for_commands() else name
+
+
+def _pass_over(message: str) -> None:
+    warnings.warn(message, PassedOver, _CALLER + 1)

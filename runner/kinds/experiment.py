@@ -1,0 +1,93 @@
+"""`simulate` or `evolve` as a run. What needs numba is imported late, so that `status` stays quick."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import InstanceOf
+
+from normscope.core.experiments.experiment import Experiment
+from normscope.core.interface.errors import InputError
+from normscope.runner.engine.kind import Kind
+from normscope.runner.store.block import ResultsTable
+from normscope.runner.store.connection import damaged
+
+if TYPE_CHECKING:
+    from normscope.core.experiments.grid import Grid
+    from normscope.core.populations.replicates import Measurement
+
+_MOST_BLOCKS = 5 * 10**6
+
+
+class StoredExperiment(Kind):
+    """Changing the default lengths, the order of mixtures or the use of random numbers needs a new `layout`."""
+
+    compute = "normscope.core.experiments.blocks:measure_block"
+    is_estimated = True
+
+    experiment: InstanceOf[Experiment]
+
+    @classmethod
+    def recognises(cls, stored: dict[str, Any]) -> bool:
+        return stored.get("command") in ("simulate", "evolve")
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Self:
+        return super().from_stored(stored | {"experiment": Experiment.from_stored(stored)})
+
+    def stored(self) -> dict[str, Any]:
+        return self.experiment.stored()
+
+    @property
+    def table(self) -> ResultsTable:
+        from normscope.runner.store.measurements import TABLE
+
+        return TABLE
+
+    @property
+    def format_version(self) -> int:
+        return max(super().format_version, self.experiment.format_version)
+
+    @property
+    def blocks(self) -> int:
+        from normscope.core.experiments.blocks import number_of_blocks
+
+        return number_of_blocks(self.experiment)
+
+    def plan(self) -> Experiment:
+        return self.experiment
+
+    def forecast(self) -> tuple[str, float]:
+        from normscope.core.experiments.blocks import core_seconds
+
+        if self.blocks > _MOST_BLOCKS:
+            raise InputError(
+                f"This experiment has {self.blocks:,} blocks, and a run can have {_MOST_BLOCKS:,}. "
+                "Split the grid, or choose fewer norms, players or sweeps."
+            )
+        count = self.experiment.simulations
+        return f"{count:,} simulated point{'s' * (count > 1)}", core_seconds(self.experiment)
+
+    def result(self, db: Path, run: int, version: str) -> Any:
+        grid = self.grid(db, run, version)
+        grid.announce(3)
+        return grid.answer
+
+    def grid(self, db: Path, run: int, version: str) -> "Grid[Any]":
+        from normscope.core.experiments.grid import grid_from
+
+        return grid_from(self.experiment, self._measurements(db, run), version)
+
+    def _measurements(self, db: Path, run: int) -> Iterator["Measurement"]:
+        from normscope.core.experiments.plans import plans_of
+        from normscope.runner.store.measurements import in_order
+
+        rows = in_order(db, run)
+        for point, plan in enumerate(plans_of(self.experiment)):
+            for place in range(len(plan)):
+                if (row := next(rows, None)) is None or (row.point, row.place) != (point, place):
+                    raise damaged(db, f"the table measurements lacks a replicate of point {point} of run {run}")
+                yield row.measurement
+
+    def __str__(self) -> str:
+        return str(self.experiment)

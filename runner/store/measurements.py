@@ -1,0 +1,68 @@
+"""The table `measurements`, which has a row for each replicate of a stored experiment."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from normscope.core.experiments.blocks import Measured
+from normscope.core.populations.replicates import Measurement
+from normscope.runner.store.block import ResultsTable
+from normscope.runner.store.connection import reading
+from normscope.runner.store.read import decoded
+
+_TYPES = {"help": "<f8", "course": "<f8", "opinions": "<f8", "agreement": "<f8", "matrix": "u1"}
+_SCHEMA = """CREATE TABLE IF NOT EXISTS measurements (
+    run       INTEGER NOT NULL REFERENCES runs,
+    block     INTEGER NOT NULL,
+    point     INTEGER NOT NULL,
+    place     INTEGER NOT NULL,
+    help      BLOB NOT NULL,
+    course    BLOB,
+    opinions  BLOB,
+    agreement BLOB,
+    matrix    BLOB,
+    PRIMARY KEY (run, block, place)
+)"""
+_CHUNK = 2000  # rows that are read at a time
+
+
+def _encode(rows: Sequence[Measured]) -> list[Any]:
+    """zlib adds a checksum, so a damaged array cannot pass for a result."""
+    values: list[Any] = []
+    for point, place, measurement in rows:
+        arrays = (getattr(measurement, name).astype(type_) for name, type_ in _TYPES.items())
+        values += [point, place, *(zlib.compress(array.tobytes(), 1) if array.size else None for array in arrays)]
+    return values
+
+
+def _decode(rows: Sequence[Sequence[Any]]) -> list[Measured]:
+    return [Measured(row[0], row[1], Measurement(*map(_array, _TYPES, row[2:]))) for row in rows]
+
+
+def _array(name: str, blob: Any) -> Any:
+    try:
+        return np.frombuffer(b"" if blob is None else zlib.decompress(blob), _TYPES[name])
+    except (zlib.error, TypeError):
+        raise ValueError(f"the column {name} of the table measurements holds something else than an array") from None
+
+
+TABLE = ResultsTable("measurements", ["point", "place", *_TYPES], _encode, _decode, _SCHEMA, format_version=3)
+
+
+def in_order(path: Path, run: int) -> Iterator[Measured]:
+    """The blocks follow the points, so this goes through each point's plan in turn."""
+    after = (0, -1)
+    while True:
+        with reading(path) as db:
+            found = db.execute(
+                f"""SELECT {", ".join(TABLE.columns)}, block FROM measurements
+                    WHERE run = ? AND (block, place) > (?, ?) ORDER BY block, place LIMIT {_CHUNK}""",
+                [run, *after],
+            ).fetchall()
+        yield from decoded(path, _decode, found)
+        if len(found) < _CHUNK:
+            return
+        after = (found[-1][-1], found[-1][1])
