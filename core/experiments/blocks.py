@@ -35,7 +35,7 @@ def _sweeps(plan: Plan) -> float:
 def _blocks(plan: Plan) -> int:
     """A block has whole replicates of one point."""
     words = int(_sweeps(plan)) * words_in_a_sweep(sum(plan.point.players)) + _WORDS_TO_BEGIN
-    return int(min(len(plan), -(-len(plan) * words // _WORDS_IN_A_BLOCK)))
+    return min(len(plan), -(-len(plan) * words // _WORDS_IN_A_BLOCK))
 
 
 def for_each_point(experiment: Experiment, size: Callable[[Plan], float]) -> Floats:
@@ -49,7 +49,7 @@ def for_each_point(experiment: Experiment, size: Callable[[Plan], float]) -> Flo
 
 def sweeps_in(experiment: Experiment) -> int:
     """In all replicates of all batches."""
-    return int(round(for_each_point(experiment, lambda plan: len(plan) * _sweeps(plan)).sum()))
+    return round(float(for_each_point(experiment, lambda plan: len(plan) * _sweeps(plan)).sum()))
 
 
 @lru_cache(8)

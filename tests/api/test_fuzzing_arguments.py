@@ -14,7 +14,7 @@ from normscope import InputError, Norm, parse_norm
 from normscope.cli.parameters import axis, ratios_in
 from normscope.core.interface.arguments import seconds, whole_number
 from normscope.runner.engine.execution import Options
-from normscope.runner.experiments import simulating
+from normscope.runner.experiments import running
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.searches.private import private_parameters
 from normscope.runner.searches.sweeping import grid
@@ -82,17 +82,21 @@ class Accepted(Exception):
     """The arguments have passed every check, and the simulation would begin."""
 
 
-@given(some_of(*POPULATION, "workers", "rivals", "min_cooperation", "tolerance", "selection"), st.just("L3") | values)
+@given(
+    some_of(*POPULATION, "workers", "rivals", "min_cooperation", "tolerance", "selection", "vary"),
+    st.just("L3") | values,
+)
 def test_simulate_and_evolve(keywords, norms):
     begin = mock.Mock(side_effect=Accepted)
     for function, others in [
         (normscope.simulate, {"selection"}),
         (normscope.evolve, {"rivals", "min_cooperation", "tolerance"}),
     ]:
-        with mock.patch.multiple(simulating, simulation_of=begin, simulate_mixtures=begin), suppress(Accepted):
+        with mock.patch.object(running, "grid_from", begin), suppress(Accepted):
             value_or_none(function, norms, **{name: keywords[name] for name in keywords.keys() - others})
-    for setting, players, *_ in (call.args for call in begin.call_args_list):
-        assert 2 <= np.sum(players) <= 4096 and 0 <= setting.parameters.mu_p <= 1
+    for experiment, _ in (call.args for call in begin.call_args_list):
+        assert 2 <= sum(experiment.players) <= 4096 and 0 <= experiment.model.mu_p <= 1
+        assert experiment.from_stored(experiment.stored()) == experiment
 
 
 @given(some_of(*POPULATION, *SPACE, "norms", "keep_all", "min_cooperation", "tolerance"))

@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from normscope.cli.populations import _varied
 from normscope.core.interface.display import with_error
 from normscope.runner.experiments.simulating import evolve, simulate
 from support import NORMSCOPE, cli, cli_json
@@ -66,9 +67,19 @@ def test_the_other_pictures_and_tables(tmp_path):
         ("simulate L1 --players 5,x", "whole number"),
         ("simulate L1 --plot time.jpg", ".pdf, .svg or .png"),
         ("simulate L1 --vary mu-p=0.1,2", "from 0 to 1"),
-        ("simulate L1 --vary q=0.1", "mu-p, mu-e or mu-a"),
-        ("simulate L1 --vary mu-p=0.1 --rivals", "Leave out --rivals"),
-        ("evolve L1 --bc 2,1", "above 1"),
+        ("simulate L1 --vary q=0.1", "Choose from opinions, observation, mu-p"),
+        ("simulate L1 --vary mu-p=", "takes a name and its values"),
+        ("simulate L1 --vary mu-p=,", "but has none"),
+        ("simulate L1 --vary mu-p=0:0.1:5", "both ends above 0"),
+        ("simulate L1 --vary mu-p=lin:0:0.1:0", "2 to 1,000 points"),
+        ("simulate L1 --vary players=2.5", "whole number"),
+        ("simulate L1 --vary mu-p=0.1 --matrix m.pdf", "draws one population"),
+        ("evolve L1 --vary mu-p=lin:0:1:1000 --vary mu-e=lin:0:1:1000 --vary bc=1:9:1000", "1,000,000,000 points"),
+        ("evolve L1 --vary mu-p=0,1 --vary mu-e=0,1 --bc 2,3 --plot e.pdf", "one or two varied parameters"),
+        ("evolve L1 --time-limit 1h", "Add --db"),
+        ("evolve L1 --db e.db --csv e.db", "is a database"),
+        ("evolve L1 --payoffs .", "folder"),
+        ("evolve L1 --bc 2,-1", "from 0 to"),
         ("evolve L1 --payoffs nowhere/payoffs.csv", "no folder"),
         ("evolve L1 L2 L3 L4 L5 L6 --plot all.pdf", "up to 5 norms"),
     ],
@@ -91,14 +102,49 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c():
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("command", ["simulate", "evolve"])
-def test_a_processor_without_wide_vectors_gives_the_same_digits(command, tmp_path):
+def test_a_processor_without_wide_vectors_counts_the_same(command, tmp_path):
     features = " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", []))
     plainer = {"NUMBA_CPU_NAME": "generic", "NPY_DISABLE_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(tmp_path)}
     arguments = (command, "C2P1R2", "L1", "--players", 9, "--mu-a", 0.03, "--mu-e", 0.02, "--start", "even", *SHORT)
-    assert cli_json(*arguments) == cli_json(*arguments, env=os.environ | plainer)
+    usual, plain = cli_json(*arguments), cli_json(*arguments, env=os.environ | plainer)
+    # Counts are equal. The last digits of numpy's exp and log depend on the processor.
+    assert usual == plain if command == "simulate" else usual["own_cooperation"] == plain["own_cooperation"]
+    assert usual["cooperation"] == pytest.approx(plain["cooperation"], rel=1e-12)
 
 
 def test_an_estimate_is_rounded_where_its_error_is():
     pairs = [(0.90074, 0.00123), (-0.00001, 0.02), (1234.5, 170), (0.5, 0), (float("nan"), 0)]
     assert [with_error(*pair) for pair in pairs] == ["0.9007 ± 0.0012", "0.000 ± 0.020", "1234 ± 170", "0.5 ± 0", "–"]
     assert with_error(6.3967e-11, 8e-13) == "6.4e-11 ± 8.0e-13"
+
+
+def test_ranges_and_lists_of_every_sort():
+    found = _varied(["mu-p=lin:0:0.3:4,0.001:0.1:3", "players=10:100:3", "start=good,even", "scores=none,2", "mu_p=1"])
+    assert found == {
+        "mu_p": [0, 0.1, 0.2, 0.3, 0.001, 0.01, 1],
+        "players": [10, 32, 100],
+        "start": ["good", "even"],
+        "scores": ["none", 2],
+    }
+
+
+@pytest.mark.thorough
+def test_each_point_is_the_document_that_it_would_be_alone(tmp_path):
+    shared = ("evolve", "L2", "--bc", "1,2", "--selection", "0.1,10", "--methods", *SHORT)
+    files = ("--csv", "rows.csv", "--payoffs", "payoffs.csv")
+    grid = cli_json(*shared, "--vary", "players=4,6", "--vary", "start=even", *files, cwd=tmp_path)
+    alone = cli_json(*shared, "--players", 6, "--start", "even")
+    assert grid["varied"] == ["players", "start"] and grid["points"][1] == alone and "N = 4 and 6" in grid["methods"]
+    assert [(one["bc"], one["selection"]) for one in alone["by_bc"]] == [(1, 0.1), (2, 0.1)]
+    last = evolve("L2", players=6, start="even", bc=2, selection=10, sweeps=640, warm_up=50)
+    assert alone["by_selection"][3]["abundances"] == last.abundances.tolist()
+    rows, payoffs = (list(csv.DictReader((tmp_path / name).read_text().splitlines())) for name in files[1::2])
+    assert len(rows) == 2 * 4 * 3 and float(rows[-1]["abundance"]) == last.abundances[2]
+    assert len(payoffs) == 2 * 6 * (5 + 7) and list(payoffs[0])[:4] == ["players", "start", "bc", "resident"]
+
+
+def test_several_norms_meet_their_rivals_alone():
+    text = " ".join(cli("simulate", "L1", "ALLC", "--rivals", "--players", 8, *SHORT).stdout.split())
+    assert "ALLC 1 ± 0 ALLD 1.71429 ± 0 not robust" in text and "does not mean success in evolution" in text
+    absent = cli_json("simulate", "L1", "ALLD", "--players", "8,0", *SHORT)
+    assert absent["payoffs"][1] is None and absent["opinions"][1] == {"B": None, "G": None}

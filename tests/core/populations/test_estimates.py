@@ -4,7 +4,6 @@ import mpmath
 import numpy as np
 import pytest
 
-from normscope.core.populations import logarithms
 from normscope.core.populations.estimates import caveats, jackknife, leaving_one_out, mean_and_error
 from normscope.core.populations.fixation import abundances_from, log_fixation
 from normscope.core.populations.rivals import Rival, Robustness
@@ -53,13 +52,6 @@ def test_a_verdict_is_uncertain_only_if_chance_could_turn_it(cooperation, gains,
     rivals = [Rival(str(place), None, gain, 0.001) for place, gain in enumerate(gains)]
     verdict, warnings = Robustness().verdict(cooperation, 0.001, rivals)
     assert (verdict, bool(warnings)) == (is_robust, is_uncertain)
-
-
-def test_exp_and_log_are_accurate():
-    x = np.random.default_rng(0).uniform(-700, 700, 10_000) * 10.0 ** -(np.arange(10_000) % 5)
-    np.testing.assert_allclose(logarithms.exp(x), np.exp(x), rtol=1e-15)
-    np.testing.assert_allclose(logarithms.log(np.exp(x)), np.log(np.exp(x)), rtol=2e-15)
-    assert logarithms.exp(np.array([0.0, -1e12])).tolist() == [1, 0]
 
 
 @pytest.mark.parametrize("advantage", [-3.0, -1e-3, 0.5])

@@ -8,6 +8,7 @@ from normscope.core import InputError
 from normscope.figures.canvas import rendered
 from normscope.figures.populations.cooperation import error_rate_figure, time_figure
 from normscope.figures.populations.evolution import _probability, evolution_figure
+from normscope.figures.populations.grid import grid_figure
 from normscope.figures.populations.opinions import opinions_figure
 from normscope.runner.experiments.simulating import evolve, simulate
 
@@ -39,6 +40,7 @@ def test_each_norm_has_a_line_against_the_rate_that_varies():
     [ax] = error_rate_figure(results).axes
     [line] = (line for line in ax.lines if line.get_label() == "L6")
     assert line.get_xydata().tolist() == [[results[i].parameters.mu_p, results[i].cooperation] for i in (3, 5, 1)]
+    assert ax.get_ylabel() == "cooperation alone"
     with pytest.raises(InputError, match="which error rate"):
         error_rate_figure(results[:2])
 
@@ -62,3 +64,30 @@ def test_each_probability_lies_beside_the_arrow_from_resident_to_mutant():
     ]
     with pytest.raises(InputError, match="what simulate returns"):
         time_figure(result)
+
+
+def test_curves_have_bands_and_name_their_quantity():
+    grid = evolve("L1", vary={"mu_p": [0.1, 0.001, 0.01], "mu_e": [0.02]}, **SHORT)
+    cooperation, abundance = grid_figure(grid).axes
+    assert (cooperation.get_ylabel(), cooperation.get_xscale()) == ("cooperation in evolution", "log")
+    [line] = (line for line in abundance.lines if line.get_label() == "ALLD")
+    assert line.get_xydata().tolist() == [[grid[i].parameters.mu_p, grid[i].abundances[2]] for i in (1, 2, 0)]
+    band = cooperation.collections[0].get_paths()[0].vertices
+    assert band[band[:, 0] == 0.1, 1].max() == grid[0].cooperation + grid[0].cooperation_error
+    assert r"$\mu_e$ = 0.02" in cooperation.figure.get_supxlabel()
+    [alone] = grid_figure(simulate(["L3", "L6"], vary={"observation": [0.2, 0.6, 1]}, **SHORT)).axes
+    assert (alone.get_ylabel(), alone.get_xscale()) == ("cooperation alone", "linear")
+
+
+def test_a_map_has_a_cell_for_each_point():
+    grid = simulate(["L3", "L6"], vary={"mu_p": [0.1, 0.01, 0.2], "scores": [2, None]}, **SHORT)
+    ax = grid_figure(grid).axes[1]
+    at = {(one.parameters.mu_p, one.parameters.scores): one.cooperation for one in grid[1::2]}
+    assert ax.images[0].get_array().tolist() == [[at[rate, R] for rate in (0.01, 0.1, 0.2)] for R in (None, 2)]
+    assert ax.get_title().startswith("L6: cooperation alone")
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["none", "2"]
+
+
+def test_a_norm_without_players_is_not_drawn():
+    ax = opinions_figure(simulate(["L1", "ALLC", "ALLD"], **SHORT | {"players": [6, 0, 6]})).axes[0]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["L1", "ALLD"]

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from normscope.core import InputError
+from normscope.core import InputError, parse_norm
 from normscope.core.interface.errors import Caveat, PassedOver
 from normscope.runner.experiments.simulating import evolve, simulate
 from populations import EXPERIMENTS, covered
@@ -62,15 +62,17 @@ def test_rough_fixation_probabilities_are_reported():
 
 
 def watched(monkeypatch, advance):
-    watcher = SimpleNamespace(advance=lambda task, done, total: advance(done, total))
-    monkeypatch.setattr("normscope.runner.experiments.threads.watching", lambda: nullcontext(watcher))
+    said = []
+    watcher = SimpleNamespace(advance=lambda task, done, total: advance(done, total), say=said.append)
+    monkeypatch.setattr("normscope.runner.experiments.running.watching", lambda: nullcontext(watcher))
+    return said
 
 
 def test_progress_reaches_its_total(monkeypatch):
     reports = []
-    watched(monkeypatch, lambda *report: reports.append(report))
+    said = watched(monkeypatch, lambda *report: reports.append(report))
     simulate("L3", **SHORT)
-    assert reports[-1] == (650 + 32 * 50, 650 + 32 * 50)
+    assert reports[-1] == (650 + 32 * 50, 650 + 32 * 50) and said == []
 
 
 def test_results_display_as_tables_with_their_errors():
@@ -91,12 +93,13 @@ def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
             raise KeyboardInterrupt
 
     simulate("L3", **SHORT)  # compiles
-    watched(monkeypatch, watch)
+    said = watched(monkeypatch, watch)
     tracemalloc.start()
     with pytest.raises(KeyboardInterrupt):
         simulate("L3", sweeps=10**12, warm_up=0, workers=1)
     tracemalloc.stop()
     assert threading.active_count() == threads and sizes[-1] < sizes[0] + 100_000
+    assert "days. With `db` it would be stored" in said[0]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +108,7 @@ def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
         (simulate, {"players": 1}, "from 2 to 4,096"),
         (evolve, {"players": 10**6}, "from 2 to 4,096"),
         (simulate, {"players": [3, 4]}, "2 numbers for 1 norm"),
-        (simulate, {"norms": ["L1", "L2"], "players": [5, 0]}, "at least 1 player"),
+        (simulate, {"norms": ["L1", "L2"], "players": [5, -1]}, "from 0 to"),
         (simulate, {"players": 2.5}, "whole number"),
         (simulate, {"norms": []}, "from 1 to 64 norms"),
         (simulate, {"norms": {"L1", "L2"}}, "in order"),
@@ -119,14 +122,15 @@ def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
         (simulate, {"seed": -1}, "from 0 to"),
         (simulate, {"scores": 21}, "from 1 to 20"),
         (simulate, {"workers": 0}, "from 1 to"),
-        (simulate, {"bc": 0.5}, "above 1"),
+        (simulate, {"bc": -0.5}, "from 0 to 1,000,000"),
         (simulate, {"rivals": True, "tolerance": -1}, "from 0 to 1"),
-        (simulate, {"norms": ["L1", "L2"], "rivals": True}, "one norm at a time"),
+        (simulate, {"norms": ["L1", "L2"], "players": [5, 5], "rivals": True}, "each norm alone"),
         (simulate, {"norms": "C1P1R1", "scores": 1}, "two reputations"),
         (evolve, {"norms": ["L1", "C1P1R1"], "opinions": "public"}, "cannot act on them"),
-        (evolve, {"norms": ["L1"] * 10, "players": 2000}, "limit is 50,000"),
+        (simulate, {"sweeps": 1e30}, r"not 1e\+30\."),
+        (simulate, {"seed": "9" * 60}, r"not 1e\+60\."),
         (evolve, {"selection": -1}, "from 0 to 1,000"),
-        (evolve, {"bc": [2, 3]}, r"at\(bc\)"),
+        (evolve, {"players": [5, 5, 5]}, "one number here"),
     ],
 )
 def test_what_is_impossible_is_refused_in_the_words_of_python(function, arguments, message):
@@ -152,3 +156,49 @@ def test_a_norm_whose_good_reputation_is_not_g_gets_a_remark():
 
     assert len(remarks("k=2 3349")) == 1  # the canonical ID of L7
     assert remarks("k=2 3349", start="even") == remarks(["L7", "ALLC", "ALLD"]) == []
+
+
+def test_round_off_at_a_bound_is_that_bound():
+    rates = {"observation": np.arange(0.4, 1.01, 0.2)[-1], "mu_p": 0.1 + 0.2 - 0.3, "mu_e": 0.3 - 0.1 - 0.2}
+    result = simulate("L1", **SHORT | {"players": np.geomspace(2, 32, 5)[2]}, **rates, rivals=True, tolerance=-1e-17)
+    assert [getattr(result.parameters, name) for name in rates] == [1, 0, 0] and result.players == (8,)
+    assert result.robustness.tolerance == 0 and evolve("L1", **SHORT, selection=1000 + 1e-13).selection == 1000
+    assert simulate("L1", **SHORT, mu_p=1e-9 * (1 - 1e-15)).cooperation == 1
+
+
+def test_a_norm_without_players_has_missing_values():
+    result, alone = simulate(["L1", "ALLD"], **SHORT | {"players": [8, 0]}), simulate("L1", **SHORT)
+    assert (result.cooperation, result.payoffs[0]) == (alone.cooperation, alone.payoffs[0])
+    assert np.isnan([result.payoffs[1], result.agreement[1], *result.help[1], *result.opinions[1].values()]).all()
+    assert np.isnan(result.help[0, 1]) and result.opinions[0] == alone.opinions[0]
+
+
+def test_a_drawn_seed_is_stated():
+    first, second = (simulate("L1", seed=None, **SHORT) for _ in range(2))
+    assert first.sampling.seed != second.sampling.seed and f"seed {first.sampling.seed}" in first.methods()
+    assert simulate("L1", seed=first.sampling.seed, **SHORT).cooperation == first.cooperation
+    generator = np.random.default_rng(1)
+    seeds = [
+        evolve("L1", seed=each, **SHORT).sampling.seed for each in (generator, generator, np.random.default_rng(1))
+    ]
+    assert seeds[0] == seeds[2] != seeds[1]
+
+
+def test_helping_gains_nothing_when_benefit_equals_cost():
+    assert simulate("ALLC", bc=1, **SHORT).payoffs[0] == 0 and evolve("L2", **SHORT).at(1).abundances[2] > 0.5
+
+
+@pytest.mark.parametrize(
+    ("norms", "model", "warning"),
+    [
+        (["L3", "Simple Standing", "ALLD"], {}, "L3 is given twice"),
+        (["L3", "L6"], {"opinions": "public"}, "L3 and L6 behave alike"),
+        (["ALLD", "k=3 0"], {}, "behave alike"),
+        ([parse_norm("C1P1R1"), parse_norm("C1P1R1").relabelled((1, 0, 2))], {}, "behave alike"),
+        (["L3", "L6", "ALLC", "ALLD"], {}, None),
+        (["L3", parse_norm("L3").relabelled((1, 0))], {}, None),
+    ],
+)
+def test_a_norm_that_is_there_twice_is_pointed_out(norms, model, warning):
+    found = [text for text in evolve(norms, **SHORT, **model).warnings if "twice as often" in text]
+    assert [warning in text for text in found] == [True] * bool(warning)

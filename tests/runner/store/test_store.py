@@ -56,7 +56,7 @@ def test_reading_creates_nothing(tmp_path):
 
 
 def test_a_newer_format_is_refused(small):
-    sql(small, "PRAGMA user_version = 3")
+    sql(small, "PRAGMA user_version = 4")
     with pytest.raises(InputError, match="Upgrade"):
         search(small)
 

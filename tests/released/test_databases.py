@@ -1,10 +1,12 @@
-"""Databases that release 0.1.0 wrote."""
+"""Databases that the releases 0.1.0 (format 1) and 0.2.0 (format 2) wrote."""
 
 import shutil
 
 import pytest
+from pandas.testing import assert_frame_equal
 
 from kill import contents
+from normscope import table
 from normscope.core import parse_norm
 from normscope.runner import count, norms, resume, search, status
 from support import KNOWN, ROOT, cli
@@ -44,12 +46,30 @@ def test_unfinished_runs_end_as_new_ones_do(tmp_path):
 
 
 @pytest.mark.thorough
-def test_a_shard_merges_with_a_new_one(tmp_path):
+@pytest.mark.parametrize("is_half_merged", [False, True])
+def test_a_shard_merges_with_a_new_one(is_half_merged, tmp_path):
+    if is_half_merged:
+        copy("format-1-half-merged.db", tmp_path).rename(tmp_path / "merged.db")
     flags = ["--reputations", 2, "--sample", 700_000, "--seed", 5]
     cli("search", *flags, "--shard", "2/2", "--db", "second.db", cwd=tmp_path)
-    cli("merge", copy("format-1-shard.db", tmp_path), "second.db", "--db", "merged.db", cwd=tmp_path)
+    first = [] if is_half_merged else [copy("format-1-shard.db", tmp_path)]
+    cli("merge", *first, "second.db", "--db", "merged.db", cwd=tmp_path)
     cli("search", *flags, "--db", "whole.db", cwd=tmp_path)
     (merged,), (whole,) = status(tmp_path / "merged.db"), status(tmp_path / "whole.db")
     assert (merged.state, count(merged).total) == ("complete", 8)
     assert contents(merged.db)[:2] == contents(whole.db)[:2]
     assert list(norms(merged, any_bc=True)) == list(norms(whole, any_bc=True))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("how", ["resume", "repeat", "merge"])
+def test_a_half_merged_private_search_ends_as_its_release_ended_it(how, tmp_path):
+    half, whole = (copy(f"format-2-{name}.db", tmp_path) for name in ("half-merged", "whole"))
+    flags = "--where GG:CG:B --sample 100000 --bc 3 --min-cooperation 0.9 --mu-e 0.01 --seed 2"
+    assert [run.blocks_done for run in status(half)] == [1]
+    if how == "merge":
+        cli("search-private", *flags.split(), "--shard", "2/2", "--db", "second.db", cwd=tmp_path)
+    rest = {"resume": "resume", "repeat": f"search-private {flags}", "merge": "merge second.db"}
+    cli(*rest[how].split(), "--db", half, cwd=tmp_path)
+    assert contents(half)[:2] == contents(whole)[:2] and len(table(whole)) > 0
+    assert_frame_equal(table(half), table(whole), rtol=1e-9)
