@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from itertools import islice
+from itertools import islice, product
 from typing import Any, Literal
 
 from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment
@@ -134,9 +134,11 @@ def _check_points(experiment: Experiment) -> None:
     if (points := math.prod(map(len, experiment.axes.values()))) > MOST_POINTS:
         sizes = " × ".join(f"{len(values):,}" for values in experiment.axes.values())
         raise InputError(f"This grid has {sizes} = {points:,} points, and the limit is {MOST_POINTS:,}. Choose fewer.")
-    # No rule ties two parameters together, so each value has to be tried only once. Rates fit any norm.
-    varied = [{name: value} for name, axis in experiment.axes.items() for value in axis if not isinstance(value, float)]
-    for point in map(experiment.at, [{}, *varied]):
+    # Rates fit any norm, and any number of players fits any model. All else is tried in every combination.
+    tied = {name: axis for name, axis in experiment.axes.items() if name != "players" and type(axis[0]) is not float}
+    combinations = [dict(zip(tied, values, strict=True)) for values in product(*map(dict.fromkeys, tied.values()))]
+    sizes_alone = [{"players": size} for size in dict.fromkeys(experiment.axes.get("players", ()))]
+    for point in map(experiment.at, combinations + sizes_alone):
         norms_in_effect(point.norms, point.model)
         if point.command == "simulate":
             numbers_of_players(point.players, point.norms)
