@@ -1,5 +1,6 @@
 """A social norm as an immutable value."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,32 +12,42 @@ from numpy.typing import ArrayLike
 from normscope.core.interface.arguments import one_or_several, whole_number
 from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import html_result, html_table
-from normscope.core.interface.errors import InputError
+from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
-from normscope.core.norms.scanner import read_cell, words
+from normscope.core.norms.scanner import read_cell, shortened, words
 
 D, C = 0, 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Norm:
     """An assignment rule R(X, Y, A) and an action rule P(X, Y) over k reputations, named by its ID."""
 
     id: int
     k: int = 3
 
-    def __post_init__(self) -> None:
-        given: object = self.id
+    def __init__(self, id: int, k: int | None = None) -> None:
+        """Without `k` there are three reputations, and an ID that looks like one with two gets a warning."""
+        given: object = id
         if isinstance(given, str) and not given.strip().isdecimal():  # 1.46E+11 has been rounded
-            raise InputError(f"An ID has only digits, unlike {given[:40]!r}. For other notations, use parse_norm.")
+            raise InputError(
+                f"An ID has only digits, unlike {shortened(given)!r}. For other notations, use parse_norm."
+            )
         # As Python's integers, since numpy's would overflow.
-        object.__setattr__(self, "id", whole_number(self.id, "The ID"))
-        object.__setattr__(self, "k", len(letters(whole_number(self.k, "k"))))
+        object.__setattr__(self, "id", whole_number(id, "The ID"))
+        object.__setattr__(self, "k", 3 if k is None else len(letters(whole_number(k, "k"))))
         if not 0 <= self.id < id_limit(self.k):
             raise InputError(
                 f"With {self.k} reputations an ID is between 0 and {id_limit(self.k) - 1}. "
-                "Check the digits, or write k=4 or the like before the ID."
+                + (
+                    f"If these are bits, write bits={self.id}."
+                    if 0 < self.id < 10**12 and are_bits(str(self.id))
+                    else "Check the digits, or write k=4 or the like before the ID."
+                )
             )
+        digits = given.strip() if isinstance(given, str) else str(self.id)
+        if k is None and (hint := other_readings(digits, "Norm({}, k=2)", 'parse_norm("bits={}")')):
+            warnings.warn(hint, Caveat, 2)
 
     @classmethod
     def from_rules(cls, R: ArrayLike, P: ArrayLike) -> "Norm":
@@ -154,6 +165,18 @@ class Norm:
 
 def full_id(id: int, k: int) -> str:
     return str(id) if k == 3 else f"k={k} {id}"
+
+
+def are_bits(text: str) -> bool:
+    """Whether this could be a norm with two reputations as papers write it: without its action rule, or with it."""
+    return len(text) in (8, 12) and not text.strip("01")
+
+
+def other_readings(digits: str, with_two: str = "k=2 {}", as_bits: str = "bits={}") -> str | None:
+    """A hint for a bare ID that was probably meant to have two reputations, with how to write that."""
+    hints = [f"For the norm with two, write {with_two.format(int(digits))}."] * (int(digits) < id_limit(2))
+    hints += [f"If these are the bits of a norm with two, write {as_bits.format(digits)}."] * are_bits(digits)
+    return " ".join(["A bare ID is read with three reputations.", *hints]) if hints else None
 
 
 def id_limit(k: int) -> int:

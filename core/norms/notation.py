@@ -1,4 +1,4 @@
-"""Reads a norm from text: an ID, a name, the paper's prescriptions, or the authors' short forms."""
+"""Reads a norm from text: an ID, a name, bits, the paper's prescriptions, or the authors' short forms."""
 
 import functools
 import math
@@ -14,13 +14,15 @@ from normscope.core.interface.arguments import is_several, whole_number
 from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms import catalogue
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
-from normscope.core.norms.norm import Norm, id_limit
-from normscope.core.norms.scanner import Reader, Word, error_at, read_cell, words
+from normscope.core.norms.norm import Norm, are_bits, other_readings
+from normscope.core.norms.scanner import Reader, Word, error_at, read_cell, shortened, words
 
 NormLike: TypeAlias = Norm | str | int
 
 _LONGEST_ID = 80  # digits; six reputations need 67
 _PREFIX = re.compile(r"\s*k ?= ?([0-9])\b[,;:]?", re.IGNORECASE)
+_BITS = re.compile(r"\s*bits?(?![a-z])\s*[=:]?", re.IGNORECASE)
+_BETWEEN_BITS = re.compile(r"[][\s(),;|/_.-]")
 
 
 def parse_norm(text: str, reputations: int | None = None) -> Norm:
@@ -35,6 +37,12 @@ def parse_norm(text: str, reputations: int | None = None) -> Norm:
         if reputations not in (None, norm.k):
             raise InputError(f"{named.name} has {norm.k} reputations, not {reputations}. Leave out --reputations.")
         return norm
+    if (bits := _bits_in(text)) is not None:
+        if reputations not in (None, 2):
+            raise InputError(f"Bits give a norm with 2 reputations, not {reputations}. Leave out --reputations.")
+        return _from_bits(bits)
+    if not text.strip().isdecimal() and are_bits(bits := _BETWEEN_BITS.sub("", text)):
+        raise InputError(f"An ID has only digits. If these are the bits of a norm, write bits={bits}.")
     found = words(text)
     if not found:
         raise InputError("No norm was given. Give an ID, a name such as L3, or prescriptions such as BB:DG:B BN:DN:B …")
@@ -62,9 +70,15 @@ def as_norm(given: object, reputations: int | None = None) -> Norm:
 
 
 def ambiguity(text: str) -> str | None:
-    """A hint for a bare ID that is so small that it was probably meant to have two reputations."""
-    if text.strip().isdecimal() and len(text) <= _LONGEST_ID and int(text) < id_limit(2):
-        return f"A bare ID is read with three reputations. For the norm with two, write k=2 {int(text)}."
+    """A remark on text that could mean another norm than `parse_norm` makes of it."""
+    if (digits := text.strip()).isdecimal() and len(digits) <= _LONGEST_ID:
+        return other_readings(digits)
+    bits = _bits_in(text) or ""
+    if len(bits) == 8 and are_bits(bits) and not named(norm := _from_bits(bits)):
+        return (
+            "Eight bits give no action rule, so this norm helps where only helping earns G: "
+            f"bits={bits}-{norm.action_rule:04b}. For another, change the last four bits."
+        )
     return None
 
 
@@ -72,13 +86,35 @@ def parse_id(text: str) -> int:
     """A whole number in full. One that a spreadsheet has rounded names another norm, so it is refused."""
     digits = text.strip()
     if re.fullmatch(r"\d+([.,]\d*)?[eE][+-]?\d+", digits):
-        raise InputError(f"{digits[:40]} was rounded, perhaps by a spreadsheet. Give the ID with all of its digits.")
+        raise InputError(
+            f"{shortened(digits)} was rounded, perhaps by a spreadsheet. Give the ID with all of its digits."
+        )
     if not digits or not (digits.isascii() and digits.isdigit()):
         place = next((i for i, c in enumerate(digits) if c not in "0123456789"), 0)
         raise error_at(digits, place, "An ID has only digits, such as 146030590244.")
     if len(digits) > _LONGEST_ID:
         raise InputError(f"No ID has {len(digits)} digits. Check that it is one number.")
     return int(digits)
+
+
+def _bits_in(text: str) -> str | None:
+    """What follows `bits=`, without the marks that group it."""
+    return _BETWEEN_BITS.sub("", text[prefix.end() :]) if (prefix := _BITS.match(text)) else None
+
+
+def _from_bits(bits: str) -> Norm:
+    """Twelve bits are the ID in binary, and the first eight are the assignment rule."""
+    if not are_bits(bits):
+        raise InputError(
+            "Give eight bits, as in bits=10011010: 1 for G after C and after D, at GG, GB, BG and BB. "
+            "Four more give the actions there, with 1 for C."
+        )
+    norm = Norm(int(bits.ljust(12, "0"), 2), 2)
+    if len(bits) == 12:
+        return norm
+    # The leading eight help exactly where only helping earns G. Image Scoring and ALLC have action rules of their own.
+    known = (each for each in _catalogued() if (each.k, each.assignment_rule) == (2, norm.assignment_rule))
+    return next(known, Norm.from_rules(norm.R, norm.R[..., 1] > norm.R[..., 0]))
 
 
 def _from_cells(found: list[Word], reputations: int | None) -> Norm:
