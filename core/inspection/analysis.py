@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from normscope.core.inspection.verdict import range_in_words, verdict
+from normscope.core.interface.arguments import real_number, snapped
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.interface.errors import InputError
@@ -164,8 +165,8 @@ class Analysis:
 
         There, either action turns into the opposite one with probability μe, and assignment errors are left out.
         """
-        if not 0 <= w < 1:
-            raise InputError(f"The discount w = {w:g} must be at least 0 and below 1, such as 0.5.")
+        if not 0 <= (w := snapped(real_number(w, "The discount w"), 0, 1)) < 1:
+            raise InputError(f"The discount w = {w:.15g} must be at least 0 and below 1, such as 0.5.")
         norm, h, mu_e, same = self.norm, self.fractions, self.model.mu_e, np.eye(self.norm.k)
         M = h @ ((1 - mu_e) * same[norm.follow] + mu_e * same[norm.other])
         r = (1 - mu_e) * (self.bc * (h @ norm.P) - norm.P @ h)

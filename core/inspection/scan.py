@@ -106,4 +106,6 @@ def scan(
     norm = as_norm(norm, reputations)
     others: dict[str, Any] = {"min_cooperation": min_cooperation, "method": method, **fixed}
     points: list[dict[str, Any]] = [others | {varied: value} for value in values]
-    return Scan(varied, tuple(values), tuple(analyse(norm, **point) for point in points))
+    analyses = (analyse(norm, **point) for point in points)
+    by_rate = {getattr(each.model, "mu_a" if varied == "mu" else varied): each for each in analyses}  # less round-off
+    return Scan(varied, tuple(by_rate), tuple(by_rate.values()))

@@ -1,13 +1,13 @@
 """The parameters of the model with public reputations, and the ranges in which its answers are known to be accurate."""
 
-import math
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from normscope.core.interface.arguments import real_number
+from normscope.core.interface.arguments import real_number, snapped
 from normscope.core.interface.errors import InputError, PassedOver
 
+PUBLIC = "public reputations"  # the name of this model, wherever a figure or a table could be taken for another
 SMALLEST_RATE, LARGEST_RATE = 1e-6, 0.2
 SMALLEST_PUBLISHED_RATE = 1e-3
 LARGEST_BC = 1e6
@@ -24,8 +24,12 @@ class PublicModel:
     min_cooperation: float = 0.99
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, _snapped(real_number(value, name), name))
+        for name in ("mu_e", "mu_a"):
+            rate = snapped(real_number(getattr(self, name), name), SMALLEST_RATE, LARGEST_RATE)
+            # Any rate that can be used keeps its digits, since they identify stored runs.
+            object.__setattr__(self, name, rate and snapped(rate, 0, 0))
+        level = snapped(real_number(self.min_cooperation, "min_cooperation"), 0, 1)
+        object.__setattr__(self, "min_cooperation", level)
         accurate = f"between {SMALLEST_RATE:g} and {LARGEST_RATE:g}"
         if self.mu_a == 0:
             raise InputError(f"With mu_a = 0 the stationary state is not unique. Choose mu_a {accurate}.")
@@ -38,20 +42,13 @@ class PublicModel:
                 f"mu_e = {self.mu_e:.15g} is outside the range known to be accurate. Choose 0, or a rate {accurate}."
             )
         if not 0 < self.min_cooperation <= 1:
-            raise InputError(f"min_cooperation = {self.min_cooperation:g} must be above 0 and at most 1, such as 0.99.")
+            raise InputError(f"min_cooperation = {level:.15g} must be above 0 and at most 1, such as 0.99.")
 
     def __str__(self) -> str:
         """The rates with all their digits, and the cooperation level if it is not the paper's."""
         rates = f"μ = {self.mu_e:.15g}" if self.mu_e == self.mu_a else f"μe = {self.mu_e:.15g}, μa = {self.mu_a:.15g}"
         is_usual = self.min_cooperation == PublicModel.min_cooperation
         return rates if is_usual else f"{rates}, cooperation ≥ {self.min_cooperation:.15g}"
-
-
-def _snapped(value: float, name: str) -> float:
-    """A value that rounding has put just beyond a limit, as at the ends of `np.logspace`, stands for that limit."""
-    least, most = (0.0, 1.0) if name == "min_cooperation" else (SMALLEST_RATE, LARGEST_RATE)
-    within = min(max(value, least), most)
-    return within if math.isclose(value, within, rel_tol=1e-12) else value
 
 
 def with_both_rates(
@@ -66,9 +63,9 @@ def with_both_rates(
 
 
 def check_bc(bc: float) -> float:
-    bc = real_number(bc, "b/c")
-    if not (math.isfinite(bc) and 1 < bc <= LARGEST_BC):
-        raise InputError(f"b/c = {bc:g} cannot be used. Choose a ratio above 1 and at most {LARGEST_BC:,.0f}.")
+    bc = snapped(real_number(bc, "b/c"), 1, LARGEST_BC)
+    if not 1 < bc <= LARGEST_BC:
+        raise InputError(f"b/c = {bc:.15g} cannot be used. Choose a ratio above 1 and at most {LARGEST_BC:,.0f}.")
     return bc
 
 
@@ -76,9 +73,9 @@ def check_published(model: PublicModel, k: int, ratios: tuple[float, ...] = ()) 
     """The paper's arithmetic stops at a fixed derivative, so its error grows as μa falls, beyond what is screened."""
     if k != 3:
         raise InputError("The published method is the paper's arithmetic for three reputations. Use --method exact.")
-    if model.mu_a < SMALLEST_PUBLISHED_RATE * (1 - 1e-12):
+    if snapped(model.mu_a, SMALLEST_PUBLISHED_RATE, LARGEST_RATE) < SMALLEST_PUBLISHED_RATE:
         raise InputError(
             f"The published method is not known to hold below mu_a = {SMALLEST_PUBLISHED_RATE:g}. Use --method exact."
         )
-    if len(ratios) > 32 or max(ratios, default=0) > 100:
+    if len(ratios) > 32 or snapped(max(ratios, default=0), 0, 100) > 100:
         raise InputError("The published method takes up to 32 ratios b/c, none above 100. Use --method exact.")
