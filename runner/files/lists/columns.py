@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.notation import ambiguity
 from normscope.runner.files.lists.fields import (
     are_alike,
     column_name,
@@ -14,6 +16,7 @@ from normscope.runner.files.lists.fields import (
     starts_with_row_name,
 )
 from normscope.runner.files.lists.lines import LONG_NUMBER, Line, Notes, filled_lines, is_comment, without_comment
+from normscope.runner.files.lists.spelled import is_number, parse_field, spelled
 from normscope.runner.files.text import Text, shown
 
 _MOST_TITLE_LINES = 20
@@ -52,12 +55,12 @@ class _Layout:
         if not self.fits(fields) or (self.separator is None and not fields[0].strip("#%/")):
             return False
         numbers = [field for name, field in zip(self.names, fields, strict=False) if name in keys]
-        return any(is_row(field) and not is_comment(field) for field in numbers)
+        return any((is_row(field) or spelled(field)) and not is_comment(field) for field in numbers)
 
 
 def read_table(text: Text, keys: Collection[str], notes: Notes) -> Table | None:
     """Gives None if there are no rows. A header is the line above the first row, if it names a column in `keys`."""
-    lines = filled_lines(text, notes)
+    lines = _with_ids(text, filled_lines(text, notes), keys, notes)
     titles, comments, first = _lines_above(text, lines, keys)
     if first is None:
         return None
@@ -98,6 +101,46 @@ def named_column(text: Text, table: Table, keys: Sequence[str], first_row: list[
             both = f"{shown(names[column])} and {shown(names[other])}"
             raise text.error(table.first_line, f"the columns {both} could each be meant. Remove or rename one.")
     return column
+
+
+def _with_ids(text: Text, lines: Iterator[Line], keys: Collection[str], notes: Notes) -> Iterator[Line]:
+    """In a list of one column, puts the ID for each norm that is spelled out, whose spaces would make it several."""
+    head, start = list(islice(lines, _MOST_TITLE_LINES + 2)), 0
+    for place, (_, line) in enumerate(head):
+        if is_comment(line) or spelled(bare := without_comment(line)):
+            continue
+        header = _header_layout(bare, keys)
+        if header and not start:
+            start = place + 1  # a name above a header is a title
+        if (header and header.separator and len(header.names) > 1) or _has_columns(bare):
+            return chain(head, lines)
+    return chain(head[:start], _spelled_as_ids(text, chain(head[start:], lines), keys, notes))
+
+
+def _has_columns(line: str) -> bool:
+    return is_row(line) and len(list(filter(str.strip, split(line, separator_of(line, is_header=False))))) > 1
+
+
+def _spelled_as_ids(text: Text, lines: Iterator[Line], keys: Collection[str], notes: Notes) -> Iterator[Line]:
+    entries, first = 0, 0  # `first` is the line of the first entry, if that is spelled out
+    for number, line in lines:
+        if line[0].isdigit() or is_number(line):
+            if entries == 1 and first:
+                notes.add_line(first, "read as a norm. Put # before it if it is a title.")
+            entries += 1
+        elif is_comment(line) or _header_layout(line, keys):
+            pass
+        elif norm := spelled(bare := without_comment(line)):
+            if hint := ambiguity(bare):
+                notes.add(hint)
+            line, first = f"k={norm.k} {norm.id}", first if entries else number
+            entries += 1
+        elif first:
+            try:
+                parse_field(bare)
+            except InputError as error:
+                raise text.error(number, str(error)) from None
+        yield number, line
 
 
 def _lines_above(

@@ -1,4 +1,4 @@
-"""Reads a list of norms: the authors' ESS_ids, bare IDs, or anything that `export` writes."""
+"""Reads a list of norms: the authors' ESS_ids, whatever a NORM argument takes, or anything that `export` writes."""
 
 import functools
 import math
@@ -12,12 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
+from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import LETTERS, letters
-from normscope.core.norms.norm import id_limit
+from normscope.core.norms.norm import Norm, are_bits, id_limit
 from normscope.runner.files.lists.columns import Table, named_column
 from normscope.runner.files.lists.lines import Notes
+from normscope.runner.files.lists.spelled import spelled, with_equal_reputations
 from normscope.runner.files.lists.tables import read_tables
 from normscope.runner.files.lists.whole_numbers import check_whole_numbers, cut_off, parse_whole_number
 from normscope.runner.files.text import Limits, Text, read_text, shown
@@ -30,6 +32,7 @@ _FRACTION_NAMES = {k: [f"h{x}" for x in names.lower()] for k, names in LETTERS.i
 _ABSENT = ("", "-", "na", "n/a", "#n/a", "nan", "none", "null")
 _PREFIXED = re.compile(r"\s*k ?= ?(\d{1,9})[ _]+(.*)", re.IGNORECASE)  # k=2 2458
 _CELL = re.compile(r"\b([A-Z]{2}):[CD][A-Z]:[A-Z]\b")  # GB:DG:B
+_AS_BITS = "For the bits of a norm with two reputations, write bits= before them."
 _SPLIT_IT = "Split the file, and import each part."
 
 Entry = tuple[int, int, str, tuple[str, ...]]  # the line, k, the ID, and p_c with the fractions if there are any
@@ -50,25 +53,33 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
     text, notes = read_text(path, limits), Notes()
     entries = chain.from_iterable(_entries(text, table, k, notes) for table in read_tables(text, _ID_NAMES, notes))
     if (first := next(entries, None)) is None:
-        raise InputError(f"{path} holds no norms. Give an ID on each line, alone or followed by p_c and the fractions.")
+        raise InputError(f"{path} holds no norms. Give one on each line: an ID, a name such as L1, or prescriptions.")
     k = reputations or first[1]
 
     ids: MutableSequence[int] = array("q") if k <= 3 else []
     numbers, limit, most = array("d"), id_limit(k), MOST_LINES[k]
     parse = functools.lru_cache(2**17)(functools.partial(_numbers, k))  # whole families have the same numbers
+    others: dict[int, Norm] = {}  # by their places, the norms with another number of reputations than the first
     for line, stated_k, id_text, number_texts in chain([first], entries):
         try:
-            if stated_k != k:
+            if stated_k != k and (reputations or number_texts or first[3]):
                 conflict = "Leave out --reputations, or import" if reputations else "Import"
                 raise InputError(f"this norm has {stated_k} reputations, not {k}. {conflict} each kind on its own.")
-            if (id := parse_whole_number(id_text)) >= limit:
-                raise InputError(f"with {k} reputations IDs end at {limit - 1}. Check the ID, or give --reputations.")
-            if len(ids) == most:
-                raise InputError(f"a list can have {most:,} norms with {k} reputations. {_SPLIT_IT}")
+            if (id := parse_whole_number(id_text)) >= (end := limit if stated_k == k else id_limit(stated_k)):
+                remedy = _AS_BITS if are_bits(id_text.strip()) else "Check the ID, or give --reputations."
+                raise InputError(f"with {stated_k} reputations IDs end at {end - 1}. {remedy}")
+            if are_bits(id_text) and not reputations:
+                notes.add_line(line, f"read as an ID. {_AS_BITS}")
+            if stated_k != k:
+                others[len(ids)], id, most = Norm(id, stated_k), 0, min(most, MOST_LINES[stated_k])
+            if len(ids) >= most:
+                raise InputError(f"a list can have {most:,} norms with {max(k, stated_k)} reputations. {_SPLIT_IT}")
             numbers.extend(parse(number_texts))
         except InputError as error:
             raise text.error(line, str(error)) from None
         ids.append(id)
+    if others:
+        return _mixed(path, [others.get(place) or Norm(id, k) for place, id in enumerate(ids)], notes)
     check_whole_numbers(text, ids, id_text, line, notes)
     if reputations is None and k == 3 and max(ids) < id_limit(2):
         notes.add("These small IDs were read with three reputations. If they have two, add --reputations 2.")
@@ -79,6 +90,18 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
     return Listed(np.array(ids, np.int64 if k <= 3 else object), by_norm, notes.sentences(), k)
 
 
+def _mixed(path: Path, given: list[Norm], notes: Notes) -> Listed:
+    if small := [norm.id for norm in given if norm.k == 3 and norm.id < id_limit(2)]:
+        raise InputError(
+            f"{path} mixes numbers of reputations, and {small[0]} would be read with three. "
+            f"Write k=2 {small[0]}, or give --reputations."
+        )
+    norms, remarks = with_equal_reputations(given)
+    k = norms[0].k
+    ids = np.array([norm.id for norm in norms], np.int64 if k <= 3 else object)
+    return Listed(ids, np.full((len(ids), k + 1), math.nan), notes.sentences() + remarks, k)
+
+
 def _numbers(k: int, texts: tuple[str, ...]) -> tuple[float, ...]:
     unknown = (math.nan,) * (k + 1)
     if all(text.strip().lower() in _ABSENT for text in texts):
@@ -86,7 +109,7 @@ def _numbers(k: int, texts: tuple[str, ...]) -> tuple[float, ...]:
     values: list[float] = []
     for name, text in zip(["p_c", *(f"h_{x}" for x in letters(k))], texts, strict=True):
         try:
-            value = float(text.replace(",", ".").replace("−", "-"))  # nothing here reaches a thousand
+            value = snapped(float(text.replace(",", ".").replace("−", "-")), 0, math.inf)  # none reaches a thousand
         except ValueError:
             value = math.nan
         if value == -1 and not values:
@@ -119,6 +142,8 @@ def _entries(text: Text, table: Table, default_k: int, notes: Notes) -> Iterator
     pick = None
     for line, fields in chain([first], table.rows):
         k, id_text = header_k or default_k, fields[id_column]
+        if not id_text.isdigit() and (norm := spelled(id_text)):
+            id_text = f"k={norm.k} {norm.id}"
         if k_column is not None or "=" in id_text:
             try:
                 stated_k, id_text = _stated_reputations(id_text, "" if k_column is None else fields[k_column], header_k)

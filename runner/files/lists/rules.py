@@ -7,6 +7,7 @@ from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import letters
 from normscope.runner.files.lists.columns import Table
 from normscope.runner.files.lists.lines import Notes
+from normscope.runner.files.lists.spelled import parse_field, spelled
 from normscope.runner.files.lists.tables import read_tables
 from normscope.runner.files.lists.whole_numbers import check_whole_numbers, parse_whole_number
 from normscope.runner.files.text import Limits, Text, read_text
@@ -31,7 +32,7 @@ def read_rules(path: Path, k: int) -> ListedRules:
         column = _rule_column(text, table, notes)
         for line, fields in table.rows:
             try:
-                rules.append(parse_whole_number(fields[column]))
+                rules.append(_rule(fields[column], k, notes))
             except InputError as error:
                 raise text.error(line, str(error)) from None
             if rules[-1] >= limit:
@@ -46,6 +47,15 @@ def read_rules(path: Path, k: int) -> ListedRules:
         raise InputError(f"{path} holds no assignment rules. Give one number on each line.")
     check_whole_numbers(text, rules, fields[column], line, notes)
     return ListedRules(tuple(rules), notes.sentences())
+
+
+def _rule(field: str, k: int, notes: Notes) -> int:
+    if field.isdigit() or not (norm := parse_field(field) if field.startswith("k=") else spelled(field)):
+        return parse_whole_number(field)
+    if norm.k != k:
+        raise InputError(f"this norm has {norm.k} reputations, not {k}. Give --reputations {norm.k}, or remove it.")
+    notes.add("Of a norm, only the assignment rule is used, with every action rule.")
+    return norm.assignment_rule
 
 
 def _rule_column(text: Text, table: Table, notes: Notes) -> int:

@@ -1,0 +1,44 @@
+"""Norms that a list spells out as a NORM argument would: by name, by their prescriptions or as bits."""
+
+import functools
+import re
+from collections.abc import Sequence
+
+from normscope.core.interface.errors import InputError
+from normscope.core.norms.norm import Norm
+from normscope.core.norms.notation import parse_norm
+from normscope.runner.files.lists.lines import PADDING
+
+_NUMBER = re.compile(r'([-+=."]*|k ?= ?\d+[ _]+)\d', re.IGNORECASE)
+_PREFIX = re.compile(r"^(k=\d)_", re.IGNORECASE)  # as `split` keeps it in one field
+
+
+@functools.lru_cache(256)
+def spelled(field: str) -> Norm | None:
+    """The norm that a field names, unless it is an ID, which may have to be mended or refused as a number."""
+    try:
+        return None if is_number(field) else parse_field(field)
+    except InputError:
+        return None
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.match(field.lstrip(PADDING)))
+
+
+def parse_field(field: str) -> Norm:
+    return parse_norm(_PREFIX.sub(r"\1 ", field.strip(PADDING)))
+
+
+def with_equal_reputations(norms: Sequence[Norm]) -> tuple[list[Norm], list[str]]:
+    """A run has one number of reputations, so norms with fewer than the others gain some. A note says so."""
+    k = max(norm.k for norm in norms)
+    note = (
+        f"A run has one number of reputations, so {sum(norm.k < k for norm in norms):,} of the norms were extended "
+        f"to {k}, and have new IDs. They treat an added reputation like B, and assign it only by error."
+    )
+    return [_extended(norm, k) for norm in norms], [note] * any(norm.k < k for norm in norms)
+
+
+def _extended(norm: Norm, k: int) -> Norm:
+    return norm if norm.k == k else _extended(norm.embedded(), k)
