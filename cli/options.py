@@ -16,6 +16,7 @@ from typer import Argument, BadParameter, Option
 from normscope.core import InputError
 from normscope.core.interface.arguments import whole_number
 from normscope.core.norms.catalogue import CATALOGUE
+from normscope.core.norms.scanner import shortened
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import CLASSES
 from normscope.runner.store import DEFAULT_DB as DEFAULT_DB
@@ -50,7 +51,7 @@ def number_option(flag: str, help: str) -> Any:
         with suppress(InputError):
             if (number := whole_number(text, flag)) >= 0:
                 return number
-        raise BadParameter(f"{str(text)[:40]} is not a whole number such as 1000 or 1e6.")
+        raise BadParameter(f"{shortened(str(text))} is not a whole number such as 1000 or 1e6.")
 
     return Option(flag, metavar="N", help=help, parser=parse)
 
@@ -62,7 +63,7 @@ def norm_names(incomplete: str) -> list[str]:
 
 
 NormText = Annotated[
-    list[str], Argument(metavar="NORM", help="An ID, a name or prescriptions.", autocompletion=norm_names)
+    list[str], Argument(metavar="NORM", help="An ID, a name, bits or prescriptions.", autocompletion=norm_names)
 ]
 OneBc = Annotated[float | None, Option("--bc", metavar="X", help="The ratio of benefit to cost.  [default: 2]")]
 Db = Annotated[Path, Option("--db", metavar="FILE", help="The database.")]
@@ -76,7 +77,7 @@ Method = Annotated[
         autocompletion=lambda: ["exact", "published"],
     ),
 ]
-Config = Annotated[Path | None, Option(metavar="FILE", help="PopulationModel as JSON or TOML. Flags win.")]
+Config = Annotated[Path | None, Option(metavar="FILE", help="Parameters as JSON or TOML. Flags win.")]
 Reputations = Annotated[int | None, Option(metavar="K", help="Number of reputations, 2 to 6.  [default: 3]")]
 SecondOrder = Annotated[bool, Option("--second-order", help="Only norms that ignore the donor's reputation.")]
 CoreOnly = Annotated[bool, Option("--core-only", help="Keep only the core set, which saves room and time.")]
@@ -115,18 +116,18 @@ def _selection(
     bc: Bc = None,
     any_bc: Annotated[bool, Option("--any-bc", help="All norms of the run, each a CESS at some b/c.")] = False,
     class_: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             "--class",
             metavar="CLASS",
-            help="Only these classes, such as C2P1R1 or C2,C3.",
+            help="Only these classes, such as C2P1R1 or C2,C3. Repeatable.",
             autocompletion=lambda: CLASSES,
         ),
     ] = None,
     second_order: SecondOrder = False,
     where: Where = None,
 ) -> Selection:
-    choice = {"class_": class_, "second_order": second_order, "where": where or None}
+    choice = {"class_": class_ or None, "second_order": second_order, "where": where or None}
     return Selection.named(core=core, bc=bc, any_bc=any_bc, **choice)
 
 
@@ -152,7 +153,9 @@ def _destination(
         return db or DEFAULT_DB, None
     found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", shard.strip())
     if not found or not 1 <= int(found[1]) <= int(found[2]):
-        raise InputError(f"{shard[:40]} is no shard. Give I/N with I from 1 to N, such as 3/10 for the third of ten.")
+        raise InputError(
+            f"{shortened(shard)} is no shard. Give I/N with I from 1 to N, such as 3/10 for the third of ten."
+        )
     index, shards = int(found[1]), int(found[2])
     return db or Path(f"normscope-shard-{index}-of-{shards}.db"), (index, shards)
 

@@ -7,13 +7,16 @@ from typer import Option
 
 from normscope.cli import options as o
 from normscope.cli.output import note, print_json
+from normscope.runner.files.output import check_folder
 
 
 def command(
     db: o.Db = o.DEFAULT_DB,
     run: o.RunNumber = None,
     out: Annotated[Path, Option(metavar="FOLDER", help="Where to write it.")] = Path("normscope-report"),
-    format: Annotated[str, Option(metavar="pdf,svg,png", help="Formats of the figures, one or several.")] = "pdf",
+    format: Annotated[
+        list[str] | None, Option(metavar="pdf,svg,png", help="Formats of the figures, one or several.  [default: pdf]")
+    ] = None,
     bc: o.Bc = None,
     json: o.Json = False,
 ) -> None:
@@ -31,7 +34,8 @@ def command(
     from normscope.figures.report.folder import report as write_report
     from normscope.runner.results.runs import open_run
 
-    report = write_report(open_run(db, run), out, format, bc)
+    check_folder(out)
+    report = write_report(open_run(db, run), out, format or "pdf", bc)
     if json:
         print_json(report.about() | {"page": str(report.page), "files": report.files})
     else:

@@ -23,7 +23,9 @@ def command(
     norm: Annotated[
         list[str],
         Argument(
-            metavar="NORM", help="An ID, a name or prescriptions; - for standard input.", autocompletion=o.norm_names
+            metavar="NORM",
+            help="An ID, a name, bits or prescriptions; - for standard input.",
+            autocompletion=o.norm_names,
         ),
     ],
     bc: o.OneBc = None,
@@ -47,9 +49,15 @@ def command(
       normscope show 146030590244
       normscope show stern judging --bc 3 --mu 0.01
       normscope show '_B:DG:B _N:CG:B _G:CG:B' --mutants all
+      normscope show bits=10011010
       normscope show 148453319564 --certify
       normscope show C2P2R1 --graph norm.pdf --latex norm.tex
     """
+    if graph:
+        from normscope.figures.canvas import format_of
+
+        format_of(graph)
+    check_outputs(graph, latex)
     values = analysis_values("show", config, bc, **model, method=method, reputations=reputations)
     reputations = values.pop("reputations", None)
     text = sys.stdin.buffer.read(4 * LONGEST_TEXT).decode(errors="replace") if norm == ["-"] else " ".join(norm)
@@ -58,7 +66,6 @@ def command(
     continuation = analysis.continuation_payoffs(discount)
 
     hints = [hint] if reputations is None and (hint := ambiguity(text)) else []
-    check_outputs(graph, latex)
     if graph:
         from normscope.figures.graph import write_graph
 

@@ -17,6 +17,7 @@ from normscope.core.sets.families import Families
 from normscope.core.theory.model import PublicModel
 from normscope.runner.engine.run import runs_if_any
 from normscope.runner.files.lists.norms import read_norms
+from normscope.runner.files.output import check_outputs
 from normscope.runner.kinds.imported import ImportedList
 from normscope.runner.kinds.parameters import checked
 from normscope.runner.results.runs import NormRun, db_path, open_run
@@ -39,7 +40,7 @@ def import_norms(file: PathLike, db: PathLike = DEFAULT_DB, **values: Any) -> No
     `mu`, `mu_e`, `mu_a`, `min_cooperation` and `reputations` say what the file was computed with.
     """
     if not isinstance(file, str | os.PathLike):
-        raise InputError("Norms are imported from a file. Write their IDs to one, each on a line, and give its name.")
+        raise InputError("Norms are imported from a file. Write them to one, each on a line, and give its name.")
     done = store_list(file, db_path(db), **values)
     for note in done.warnings:
         warnings.warn(for_caller(note), Caveat, 2)
@@ -54,12 +55,14 @@ def store_list(file: PathLike, db: PathLike, **values: Any) -> Imported:
     path, began = Path(file), time.monotonic()
     source = "".join(character if character.isprintable() else "?" for character in path.name)
     given = checked(ImportedList, values | {"source": source})  # refuses a bad option before the file is read
+    if not os.path.exists(db):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        check_outputs(Path(db))
+    runs_if_any(Path(db))  # refuses a file whose runs cannot be read
     listed = read_norms(path, None if values.get("reputations") is None else given.reputations)
     parameters = given.model_copy(update={"reputations": listed.reputations})
     found = families_from_list(listed.ids, listed.numbers, parameters.reputations, parameters.model)
     families, notes = found.families, listed.notes + _doubts(found, parameters.model)
     message = " ".join([f"Imported {families.total:,} norms from {len(listed.ids):,} entries.", *notes])
-    runs_if_any(Path(db))  # refuses a file whose runs cannot be read, before anything is written to it
     number = Writer(Path(db)).add_finished_run(
         parameters, families, _tally(families), time.monotonic() - began, message
     )
@@ -77,9 +80,9 @@ def _doubts(found: ListedFamilies, model: PublicModel) -> list[str]:
     families = found.families
     uncooperative = families[families.cooperation < model.min_cooperation].total
     doubts = {
-        f"the file's numbers are far from those at μe = {model.mu_e:g}, μa = {model.mu_a:g}. "
+        f"the file's numbers are far from those at μe = {model.mu_e:.15g}, μa = {model.mu_a:.15g}. "
         "They were kept; if the file is for other rates, import it again with --mu-e and --mu-a.": found.disagreeing,
-        f"cooperation is below {model.min_cooperation:g}, which rules out a CESS. "
+        f"cooperation is below {model.min_cooperation:.15g}, which rules out a CESS. "
         "Check --reputations, and that the file lists norms and not assignment rules.": uncooperative,
         "the reputations never come to rest. Computed numbers and labels are from one moment.": found.circling,
     }
