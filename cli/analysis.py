@@ -9,6 +9,7 @@ from normscope.core.inspection.analysis import SADDLE
 from normscope.core.interface.arrays import Floats
 from normscope.core.norms.catalogue import NamedNorm, find
 from normscope.core.norms.norm import full_id
+from normscope.core.theory.model import PUBLIC
 from normscope.core.theory.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations
 
 
@@ -66,7 +67,7 @@ def print_analysis(analysis: Analysis, shown: int | None, continuation: Floats) 
         f"Norm {norm.full_id} ({norm.k} reputations)"
         + (f": {', '.join([named.name, *named.aliases])}\n{named.citation}" if named else "")
     )
-    print(f"{analysis.description}\n")
+    print(f"Under {PUBLIC}: {analysis.description}\n")
     for donor in range(norm.k):
         print("  " + "  ".join(norm.prescriptions[norm.k * donor : norm.k * (donor + 1)]))
     print("\n" + textwrap.fill(analysis.verdict, 80, break_on_hyphens=False) + "\n")

@@ -19,6 +19,7 @@ from normscope.cli.output import note, pass_over, show_warning
 from normscope.cli.streams import prepare_streams
 from normscope.core.interface import wording
 from normscope.core.interface.errors import Caveat, InputError, NormscopeError, PassedOver
+from normscope.core.norms.scanner import shortened
 from normscope.runner.engine.stopping import Stopped, on_stop_signals
 
 # Each is the function `command` of a module in commands/. Only the one that is called gets imported.
@@ -58,7 +59,7 @@ class _Command(TyperCommand):
         values, _, given = self.make_parser(ctx).parse_args(list(args))
         for option in self.params:
             if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", False)):
-                last = str(values[str(option.name)])[:40]
+                last = shortened(str(values[str(option.name)]))
                 pass_over(f"{option.opts[0]} was given more than once. Only the last counts: {last}.")
         return super().parse_args(ctx, args)
 

@@ -10,6 +10,7 @@ from normscope.cli.output import note, print_json, print_table
 from normscope.cli.parameters import analysis_values
 from normscope.core import parse_norm
 from normscope.core.norms.notation import ambiguity
+from normscope.core.theory.model import PUBLIC
 
 
 def command(
@@ -41,6 +42,6 @@ def command(
         each = [as_json(analysis, 1, analysis.continuation_payoffs()) for analysis in found.analyses]
         print_json({"norms": each, "differing_cells": found.differing_cells, "warnings": warnings})
     else:
-        print(f"{found.analyses[0].description}\n")
+        print(f"Under {PUBLIC}: {found.analyses[0].description}\n")
         print_table(["", *found.names, ""], found.marked_rows(), "l" * (len(norms) + 2))
     note(*warnings)

@@ -16,9 +16,9 @@ from normscope.runner.files.output import check_outputs
 def command(
     *,
     norm: o.NormText,
-    mu: Annotated[str | None, Option(metavar="VALUES", help="The error rates.  [default: 1e-5:0.2:25]")] = None,
-    mu_e: Annotated[str | None, Option(metavar="VALUES", help="Hold this rate fixed, or vary it alone.")] = None,
-    mu_a: Annotated[str | None, Option(metavar="VALUES", help="Hold this rate fixed, or vary it alone.")] = None,
+    mu: Annotated[list[str] | None, Option(metavar="VALUES", help="The error rates.  [default: 1e-5:0.2:25]")] = None,
+    mu_e: Annotated[list[str] | None, Option(metavar="VALUES", help="Hold this rate fixed, or vary it alone.")] = None,
+    mu_a: Annotated[list[str] | None, Option(metavar="VALUES", help="Hold this rate fixed, or vary it alone.")] = None,
     min_cooperation: Annotated[float, Option(help="Cooperation that a CESS must reach.")] = 0.99,
     method: o.Method = None,
     reputations: o.Reputations = None,
@@ -39,7 +39,7 @@ def command(
 
     text, given = " ".join(norm), {"mu": mu, "mu_e": mu_e, "mu_a": mu_a}
     rates: dict[str, Any] = {
-        name: axis(values, f"--{name.replace('_', '-')}") for name, values in given.items() if values is not None
+        name: axis(",".join(texts), f"--{name.replace('_', '-')}") for name, texts in given.items() if texts
     }
     if plot:
         format_of(plot)

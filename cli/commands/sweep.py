@@ -22,10 +22,10 @@ _MOST_BY_CLASS = 12  # with more points, each gets one line
 def command(
     *,
     destination: o.Destination,
-    mu: Annotated[str | None, Option(metavar="VALUES", help="Both error rates, moving together.")] = None,
-    mu_e: Annotated[str | None, Option(metavar="VALUES", help="Rates of implementation errors.")] = None,
-    mu_a: Annotated[str | None, Option(metavar="VALUES", help="Rates of assignment errors.")] = None,
-    min_cooperation: Annotated[str | None, Option(metavar="VALUES", help="Cooperation levels to reach.")] = None,
+    mu: Annotated[list[str] | None, Option(metavar="VALUES", help="Both error rates, moving together.")] = None,
+    mu_e: Annotated[list[str] | None, Option(metavar="VALUES", help="Rates of implementation errors.")] = None,
+    mu_a: Annotated[list[str] | None, Option(metavar="VALUES", help="Rates of assignment errors.")] = None,
+    min_cooperation: Annotated[list[str] | None, Option(metavar="VALUES", help="Cooperation levels to reach.")] = None,
     config: o.Config = None,
     space: o.SpaceValues,
     core_only: o.CoreOnly = False,
@@ -50,7 +50,7 @@ def command(
     from normscope.runner.searches.sweeping import Sweep, grid
 
     given = {"mu": mu, "mu_e": mu_e, "mu_a": mu_a, "min_cooperation": min_cooperation}
-    axes = {name: axis(text, f"--{name.replace('_', '-')}") for name, text in given.items() if text is not None}
+    axes = {name: axis(",".join(texts), f"--{name.replace('_', '-')}") for name, texts in given.items() if texts}
     fixed, (db, shard) = with_rules_read(with_config(config, **space, core_only=core_only)), destination
     if fixed.pop("bc", None):
         pass_over("A sweep compares core sets, so it does not use the b/c of the config file.")
