@@ -12,9 +12,9 @@ from normscope.core.sets.families import Families
 from normscope.core.theory.model import CORE_RANGE
 from normscope.core.theory.taxonomy import class_code, class_name
 from normscope.runner.store.block import ResultsTable
-from normscope.runner.store.connection import damaged, reading
+from normscope.runner.store.connection import reading
 from normscope.runner.store.database import Database
-from normscope.runner.store.read import decoded
+from normscope.runner.store.read import damage_in, decoded
 
 _C, _D, _ZERO = b"CD0"
 _CHUNK = 20_000  # rows that are read at a time
@@ -35,7 +35,7 @@ def chunks(path: Path, run: int, table: ResultsTable, span: tuple[float, float] 
             found = db.execute(
                 f"""SELECT {", ".join(table.columns)}, block FROM families
                     WHERE run = :run AND (block, cells) > (:block, :cells)
-                      AND (bc_low IS NULL OR bc_low < :low AND bc_high > :high)
+                      AND (typeof(bc_low) != 'real' OR bc_low < :low AND bc_high > :high)
                     ORDER BY block, cells LIMIT {_CHUNK}""",
                 {"run": run, "low": low, "high": high, **after},
             ).fetchall()
@@ -55,7 +55,7 @@ def core_members(path: Path, run: int, k: int, donors: int, norms: int) -> Famil
     cells, unknown = decoded(path, lambda text: _decode_cells(text, rows, k, donors), text), np.full(rows, np.nan)
     found = Families(*cells, unknown, unknown, np.zeros((rows, 0)), unknown, np.zeros(rows, np.int32), unknown > 0)
     if found.total != norms:
-        raise damaged(path, f"run {run} has {found.total:,} of its {norms:,} core norms")
+        raise damage_in(path, f"run {run} has {found.total:,} of its {norms:,} core norms")
     return found
 
 
@@ -115,7 +115,7 @@ def _decode(rows: Sequence[Sequence[Any]], k: int, donors: int, check_fractions:
         np.array(h, float).T.copy(),
         np.array(cooperation, float),
         np.array([codes[name] for name in classes], np.int32),
-        np.array(saddle, bool),
+        np.array(saddle, int) > 0,
     )
     if (families.sizes.astype(float) != np.array(sizes, float)).any():
         raise ValueError("a family's size does not fit its cells")

@@ -1,8 +1,10 @@
 """Reads the runs and blocks of a database, each time in one short transaction."""
 
 import json
+import textwrap
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,18 +12,22 @@ import numpy as np
 
 from normscope.core.interface.arrays import Bools, Tally
 from normscope.core.interface.errors import NormscopeError
+from normscope.runner.files.text import shown
 from normscope.runner.store.block import ResultsTable, fingerprint
 from normscope.runner.store.connection import damaged, giving_up, reading
+from normscope.runner.store.database import Database
 
 S = TypeVar("S")
 T = TypeVar("T")
 
+_UNDECODABLE = (ValueError, TypeError, KeyError, AttributeError, OverflowError)
 _RECENT = 60.0  # seconds over which a run's rate is measured
 
 
 def runs(path: Path, patience: float) -> list[dict[str, Any]]:
     """The `runs` table. An unfinished run also has the blocks that it committed lately, and over how long."""
     with reading(path, giving_up(path, patience)) as db:
+        _check_numbers(db, path, "runs")
         found = list(db["runs"].rows_where(order_by="run"))
         for run in found:
             if run["finished"] is None and run["started"]:
@@ -45,6 +51,7 @@ def blocks_done(path: Path, run: int, total: int) -> Bools:
 def events(path: Path, run: int, most: int) -> list[tuple[float, str]]:
     """The latest events, oldest first."""
     with reading(path) as db:
+        _check_numbers(db, path, "events")
         latest = db["events"].rows_where("run = ?", [run], order_by="rowid DESC", limit=most)
         return [(event["time"], event["message"]) for event in latest][::-1]
 
@@ -57,7 +64,7 @@ def check_rows(path: Path, run: int, run_fingerprint: str, table: ResultsTable) 
             raise replaced(path, run)
         (rows,) = db.execute(f"SELECT count(*) FROM {table.name} WHERE run = ?", [run]).fetchone()
     if rows != (committed := json.loads(found[1]).get("rows", 0)):
-        raise damaged(path, f"run {run} has {rows:,} of its {committed:,} rows")
+        raise damage_in(path, f"run {run} has {rows:,} of its {committed:,} rows")
 
 
 def replaced(path: Path, run: int) -> NormscopeError:
@@ -71,6 +78,8 @@ def block(path: Path, run: int, number: int, table: ResultsTable) -> tuple[Any, 
     """The results of a finished block, its tally, and the seconds that it took."""
     with reading(path) as db:
         checkpoint = db.table("blocks").get((run, number))
+        if isinstance(checkpoint["seconds"], str | bytes):
+            _check_numbers(db, path, "blocks")
         query = f"SELECT {', '.join(table.columns)} FROM {table.name} WHERE run = ? AND block = ?"
         rows = db.execute(query, [run, number]).fetchall()
     return decoded(path, table.decode, rows), decoded(path, tally, checkpoint["tally"]), checkpoint["seconds"]
@@ -112,5 +121,39 @@ def decoded(path: Path, decode: Callable[[S], T], stored: S) -> T:
     """Whatever cannot be decoded is reported as damage."""
     try:
         return decode(stored)
-    except (ValueError, TypeError, KeyError, AttributeError, OverflowError) as error:
-        raise damaged(path, str(error).partition("\n")[0][:100]) from error
+    except _UNDECODABLE as error:
+        raise damage_in(path, textwrap.shorten(str(error).partition("\n")[0], 100, placeholder="…")) from error
+
+
+def damage_in(path: Path, symptom: str) -> NormscopeError:
+    """The error for rows that make no sense. It names the table and the column, if text has replaced a number."""
+    with suppress(NormscopeError), reading(path) as db:
+        symptom = next(filter(None, (_text_for_number(db, table) for table in db.table_names())), symptom)
+    return damaged(path, symptom)
+
+
+def _check_numbers(db: Database, path: Path, table: str) -> None:
+    if cause := _text_for_number(db, table):
+        raise damaged(path, cause)
+
+
+def _text_for_number(db: Database, table: str) -> str | None:
+    """SQLite stores text in a column of any type, so an edit can put it where a number belongs."""
+    if table not in ("runs", "blocks", "events", "families", "estimates"):  # a user may add tables
+        return None
+    db.conn.create_function("is_tally", 1, _is_tally)
+    in_text = {"id": "id GLOB '*[^0-9]*' OR id = ''", "tally": "NOT is_tally(tally)"}  # numbers that are kept as text
+    for column in db[table].columns:
+        is_text = f"typeof([{column.name}]) IN ('text', 'blob')"
+        wrong = is_text if column.type in ("INTEGER", "REAL") else in_text.get(column.name)
+        if wrong and (found := db.execute(f"SELECT [{column.name}] FROM {table} WHERE {wrong}").fetchone()):
+            needed = "counts" if column.name == "tally" else "a number"
+            return f"the table {table} has {shown(str(found[0]))} in the column {column.name}, in place of {needed}"
+    return None
+
+
+def _is_tally(text: str) -> bool:
+    with suppress(*_UNDECODABLE):
+        tally(text)
+        return True
+    return False
