@@ -1,17 +1,21 @@
 """The look that all figures share, and how one becomes a file. Nothing here needs a display."""
 
 import io
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
+from normscope.core.interface.errors import PassedOver
 from normscope.core.theory.taxonomy import CLASSES
 from normscope.runner.files.output import write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from matplotlib.font_manager import FontProperties
 
 # Without dates, the same figure is the same file.
 _METADATA: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
@@ -40,13 +44,38 @@ _STYLE: dict[str, Any] = {
     "savefig.bbox": "tight",
     "savefig.pad_inches": 0.06,
 }
+# matplotlib's settings are global. Of two threads that changed them at once, the later would restore the changed ones.
+_STYLING = threading.RLock()
 
 
-def styled() -> AbstractContextManager[None]:
+@contextmanager
+def styled() -> Iterator[None]:
     """A context in which to draw and render figures, so that the user's matplotlibrc changes nothing."""
     from matplotlib import style
 
-    return style.context(["default", _STYLE])
+    with _STYLING, style.context(["default", _STYLE]):
+        yield
+
+
+def literal(text: str) -> str:
+    """A user's text, such as the name of a file, made fit for any label. No part of it is taken for mathematics."""
+    return drawable(text).replace("$", r"\$")
+
+
+def drawable(text: str, font: "FontProperties | None" = None) -> str:
+    """The text with each character that the font lacks given by its number, as in the LaTeX tables."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    if not (lacking := {char for char in text if not (" " <= char <= "~" or char == "\n")}):
+        return text
+    face = (font or FontProperties()).copy()
+    for family in face.get_family():
+        face.set_family(family)
+        lacking = {char for char in lacking if not get_font(findfont(face)).get_char_index(ord(char))}
+    if lacking:
+        remark = "The font of the figures lacks some characters of a name, so they are given by number, like (U+898F)."
+        warnings.warn(remark, PassedOver, 1)  # from one place, so that Python shows it once
+    return "".join(f"(U+{ord(char):04X})" if char in lacking else char for char in text)
 
 
 def class_colour(name: str) -> str:
@@ -72,4 +101,5 @@ def write_figure(path: Path, draw: Callable[[], "Figure"], about: str) -> None:
     """Writes a figure in the format that the end of its name asks for."""
     format = format_of(path)
     with styled():
-        write_file(path, rendered(draw(), format, about))
+        content = rendered(draw(), format, about)
+    write_file(path, content)

@@ -7,12 +7,16 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from normscope.core.interface.arrays import Floats
 from normscope.core.norms.letters import letters
 from normscope.core.sets.selection import Selection
-from normscope.core.theory.model import PAPER_RATIOS
-from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE
-from normscope.figures.panels import GivenAxes, legend, lettered, panels
+from normscope.core.theory.model import PAPER_RATIOS, PUBLIC
+from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, literal
+from normscope.figures.panels import GivenAxes, legend, lettered, name_model, panels
 from normscope.runner.results.statistics import BINS, Statistics
 
 RATES = np.array([1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2])
+
+
+def model_of(statistics: Statistics) -> str:
+    return f"{PUBLIC}; {statistics.run.parameters}"
 
 
 def cess_by_bc(statistics: Statistics, ax: GivenAxes = None) -> Figure:
@@ -36,6 +40,7 @@ def cess_by_bc(statistics: Statistics, ax: GivenAxes = None) -> Figure:
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.0f}" if most < 1e9 else "{x:.1e}")
     legend(axes, ax, "upper center", ncols=3, fontsize=7, columnspacing=1.2)
+    name_model(axes, model_of(statistics))
     return figure
 
 
@@ -58,8 +63,9 @@ def histograms(statistics: Statistics, ax: GivenAxes = None) -> Figure:
         )
         axes.tick_params(labelbottom=axes is stack[-1])
     stack[-1].set_xlabel("stationary fraction")
+    name_model(stack[-1], model_of(statistics))
     if ax is None:
-        figure.supylabel(f"number of norms ({statistics.subject})", size=9)
+        figure.supylabel(f"number of norms ({literal(statistics.subject)})", size=9)
     else:
         stack[len(stack) // 2].set_ylabel("number of norms")
     return figure
@@ -77,4 +83,5 @@ def scaling(curves: dict[str, Floats], ax: GivenAxes = None) -> Figure:
     axes.set(xlabel=r"error rate $\mu = \mu_e = \mu_a$", ylabel="stationary fraction")
     axes.set_ylim(min(6e-7, *(curve.min() / 2 for curve in curves.values())), 1.3)
     legend(axes, ax, "right center")
+    name_model(axes, f"{PUBLIC}; exact")
     return figure

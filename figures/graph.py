@@ -6,14 +6,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 
 from normscope.core import Analysis
 from normscope.core.theory.edges import Edge
+from normscope.core.theory.model import PUBLIC
 from normscope.figures.canvas import BLUE, GREY, INK, RED, write_figure
 from normscope.figures.layout import NODE_RADIUS, Label, Layout, Points, lay_out, least_weight
-from normscope.figures.panels import GivenAxes, StyledFigure, lettered, panels
+from normscope.figures.panels import GivenAxes, StyledFigure, lettered, name_model, panels
 
 _THINNEST, _THICKEST = 0.6, 4.0  # points
 _DASHED = (0, (3.5, 2))
@@ -22,7 +24,7 @@ _GAP, _TITLE = 0.3, 0.25  # inches
 
 def write_graph(analysis: Analysis, path: Path) -> None:
     """One norm's graph, in the format that the suffix names."""
-    about = f"Norm {analysis.norm.full_id} at {analysis.model}, by the {analysis.method} method"
+    about = f"Norm {analysis.norm.full_id} under {PUBLIC} at {analysis.model}, by the {analysis.method} method"
     write_figure(path, lambda: graph(analysis), about)
 
 
@@ -47,7 +49,8 @@ def graphs(analyses: dict[str, Analysis]) -> Figure:
             weight="bold",
         )
         _draw(axes, analysis, layout)
-    _key(figure, least_weight(next(iter(analyses.values()))))
+    first = next(iter(analyses.values()))
+    name_model(axes, _model(first), _key(figure, least_weight(first)))
     return figure
 
 
@@ -61,8 +64,13 @@ def graph(analysis: Analysis, ax: GivenAxes = None) -> Figure:
     axes.set(xlim=(x.min() - _GAP / 2, x.max() + _GAP / 2), ylim=(y.min() - _GAP / 2, y.max() + _GAP / 2), aspect=1)
     axes.set_axis_off()
     _draw(axes, analysis, layout)
-    _key(axes, least_weight(analysis))
+    name_model(axes, _model(analysis), _key(axes, least_weight(analysis)))
     return figure
+
+
+def _model(analysis: Analysis) -> str:
+    """A reputation that is reached only by error has no arrow into it, which has to be explained."""
+    return f"{PUBLIC}; {analysis.method}, {analysis.model}\nAssignment errors and smaller flows are not drawn."
 
 
 def _draw(axes: Axes, analysis: Analysis, layout: Layout) -> None:
@@ -103,7 +111,7 @@ def _arrow(axes: Axes, arrow: Edge, path: Points, label: Label, width: float) ->
     )
 
 
-def _key(above: Figure | Axes, least: float) -> None:
+def _key(above: Figure | Axes, least: float) -> Legend:
     kinds = [(BLUE, "-", "cooperation"), (RED, "-", "defection"), (RED, _DASHED, "defection by error")]
     weights = [(1, "flow 1"), (math.sqrt(least), f"{math.sqrt(least):.2g}"), (least, f"{least:.2g}, the least shown")]
     lines = [
@@ -114,4 +122,6 @@ def _key(above: Figure | Axes, least: float) -> None:
             Line2D([], [], color=GREY, lw=_width(weight, least), solid_capstyle="butt", label=amount),
         )
     ]
-    above.legend(handles=lines, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=7, borderaxespad=0)
+    return above.legend(
+        handles=lines, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=7, borderaxespad=0
+    )

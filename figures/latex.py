@@ -3,6 +3,7 @@
 import re
 
 from normscope.core import Analysis
+from normscope.core.theory.model import PUBLIC
 from normscope.figures.table import Table, shown
 
 _PAGE = 40  # lines
@@ -30,7 +31,7 @@ def norm_table(analysis: Analysis) -> str:
     """One norm with its class, fractions and cooperation level, for a manuscript."""
     model = analysis.model
     caption = (
-        f"Norm {analysis.norm.full_id} at μe = {model.mu_e:.15g} and μa = {model.mu_a:.15g}, "
+        f"Norm {analysis.norm.full_id} under {PUBLIC} at μe = {model.mu_e:.15g} and μa = {model.mu_a:.15g}, "
         f"by the {analysis.method} method."
     )
     if analysis.labelled != analysis.norm:

@@ -25,8 +25,8 @@ def is_plane(points: list[Point]) -> bool:
     return min(sizes[:2]) > 1 and sizes[2] <= _MOST_THRESHOLDS and math.prod(sizes) == len(models)
 
 
-def map_figure(points: list[Point], ax: GivenAxes = None) -> Figure:
-    """Each point is one cell, however the rates are spaced. A cell without norms is grey."""
+def map_figure(points: list[Point], ax: GivenAxes = None) -> tuple[Figure, Axes]:
+    """The figure and its last panel. Each point is one cell, however the rates are spaced, and grey if it is empty."""
     mu_e, mu_a, levels = (sorted({vars(model)[name] for model, _ in points}) for name in vars(PublicModel()))
     by_type = {model: _by_type(classes) for model, classes in points}
     names = ["core set", *sorted({name for counts in by_type.values() for name in +counts} - {"core set"})]
@@ -40,7 +40,7 @@ def map_figure(points: list[Point], ax: GivenAxes = None) -> Figure:
         axes.set_title(lettered(place, name + f", $p_c \\geq$ {level:.6g}" * (len(levels) > 1)), loc="left")
     for unused in grid[len(maps) :]:
         unused.remove()
-    return figure
+    return figure, grid[len(maps) - 1]
 
 
 def _by_type(classes: dict[str, int]) -> Counter[str]:

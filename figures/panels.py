@@ -1,14 +1,21 @@
 """Gives a drawing its axes: in a figure of its own, or where the caller asks."""
 
+import functools
+import textwrap
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
 
 from normscope.core import InputError
-from normscope.figures.canvas import rendered, styled
+from normscope.figures.canvas import INK, drawable, literal, rendered, styled
 
 GivenAxes: TypeAlias = Axes | Sequence[Axes] | None
 
@@ -20,9 +27,28 @@ class StyledFigure(Figure):
         with styled():
             super().savefig(*args, **options)
 
+    def draw(self, renderer: RendererBase) -> None:
+        """Text that has not been through `literal` still causes no error, and no warning for each of its glyphs."""
+        for text in self.findobj(Text):
+            if not text.get_usetex():
+                text.set_text(drawable(text.get_text(), text.get_fontproperties()))
+                if text.get_parse_math() and _is_broken_mathematics(text.get_text()):
+                    text.set_parse_math(False)
+        super().draw(renderer)
+
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         picture = rendered(self, "png")
         return picture, {"width": int.from_bytes(picture[16:20]) * 4 // 10}  # its 300 dpi are shown as 120
+
+
+@functools.lru_cache(1024)
+def _is_broken_mathematics(text: str) -> bool:
+    try:
+        for line in filter(is_math_text, text.split("\n")):
+            MathTextParser("path").parse(line)
+    except ValueError:
+        return True
+    return False
 
 
 def panels(
@@ -56,6 +82,23 @@ def legend(axes: Axes, ax: GivenAxes, outside: str, **options: Any) -> None:
         axes.figure.legend(*axes.get_legend_handles_labels(), **options)
     else:
         axes.legend(fontsize="small", title=options.get("title"))
+
+
+def name_model(axes: Axes, model: str, below: Artist | None = None) -> None:
+    """A figure travels without its caption, so it says on its face what it is of: by default, under the x label."""
+    axes.annotate(
+        "\n".join(textwrap.fill(line, 64, break_on_hyphens=False) for line in literal(model).splitlines()),
+        (0.5, 0),
+        (0, -4),
+        xycoords=below or axes.xaxis.label,
+        textcoords="offset points",
+        ha="center",
+        va="top",
+        size=7,
+        color=INK,
+        usetex=False,
+        annotation_clip=False,
+    )
 
 
 def lettered(place: int, title: str) -> str:

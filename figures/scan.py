@@ -7,9 +7,9 @@ from matplotlib.ticker import NullFormatter
 
 from normscope.core.inspection.scan import Scan
 from normscope.core.interface.arrays import Bools, Floats
-from normscope.core.theory.model import CORE_RANGE
+from normscope.core.theory.model import CORE_RANGE, PUBLIC
 from normscope.figures.canvas import GREY, INK, PALETTE
-from normscope.figures.panels import GivenAxes, panels
+from normscope.figures.panels import GivenAxes, name_model, panels
 
 _RATES = {"mu": r"error rate $\mu = \mu_e = \mu_a$", "mu_e": r"error rate $\mu_e$", "mu_a": r"error rate $\mu_a$"}
 
@@ -30,6 +30,7 @@ def scan_figure(scan: Scan, ax: GivenAxes = None) -> Figure:
         elif len(mu) > 1:
             axes.set_xscale("symlog", linthresh=mu[1], linscale=0.5)
     bottom.set(xlabel=_RATES[scan.varied], xlim=top.get_xlim())
+    name_model(bottom, PUBLIC)
     return figure
 
 

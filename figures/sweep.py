@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullFormatter
 
-from normscope.core.theory.model import PublicModel
+from normscope.core.theory.model import PUBLIC, PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
-from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour
+from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour, literal
 from normscope.figures.maps import Point, is_plane, map_figure
-from normscope.figures.panels import GivenAxes, legend, panels
+from normscope.figures.panels import GivenAxes, legend, name_model, panels
 
 _MOST_CLASSES = 13
 _THRESHOLD = r"$p_c^\mathrm{th}$"
@@ -21,13 +21,18 @@ _THRESHOLD = r"$p_c^\mathrm{th}$"
 
 def sweep_figure(points: list[Point], title: str = "", ax: GivenAxes = None) -> Figure:
     """A map if both error rates vary, and otherwise curves."""
-    figure = map_figure(points, ax) if is_plane(points) else _curves(points, ax)
+    model = "; ".join(filter(None, [PUBLIC, title]))
+    if is_plane(points) and len(levels := {each.min_cooperation for each, _ in points}) == 1:
+        model += f", cooperation ≥ {levels.pop():.15g}"  # the curves, and maps of several levels, have it in titles
+    figure, lowest = map_figure(points, ax) if is_plane(points) else _curves(points, ax)
     if ax is None:
-        figure.suptitle(title, size=8, parse_math=False)
+        figure.suptitle(literal(model), size=8)
+    else:
+        name_model(lowest, model)
     return figure
 
 
-def _curves(points: list[Point], ax: GivenAxes) -> Figure:
+def _curves(points: list[Point], ax: GivenAxes) -> tuple[Figure, Axes]:
     """Draws the total above the classes, against the parameter with the most values, for each setting of the others.
 
     The classes differ by powers of ten. On their logarithmic scale, a fall of the total would hardly show.
@@ -61,7 +66,7 @@ def _curves(points: list[Point], ax: GivenAxes) -> Figure:
     if styles:
         some = any(n and name not in styles for _, counts in points for name, n in counts.items())
         legend(used[1], ax, "right center", title="largest classes" if some else None)
-    return figure
+    return figure, used[-1]
 
 
 def _parameters(models: list[PublicModel]) -> dict[str, Callable[[PublicModel], float]]:

@@ -4,9 +4,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from normscope.core.theory.model import PUBLIC
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
-from normscope.figures.canvas import GREY, class_colour
-from normscope.figures.panels import GivenAxes, panels
+from normscope.figures.canvas import GREY, class_colour, literal
+from normscope.figures.panels import GivenAxes, name_model, panels
 
 MOST_BARS = 24
 _MEANINGS = {
@@ -21,7 +22,7 @@ _MEANINGS = {
 _COLUMNS = {"scaling": 0.26, "punishment": 0.57, "recovery": 0.89}
 
 
-def taxonomy(classes: dict[str, int], k: int, subject: str, ax: GivenAxes = None) -> Figure:
+def taxonomy(classes: dict[str, int], k: int, subject: str, ax: GivenAxes = None, model: str = PUBLIC) -> Figure:
     if k == 3:
         rows = dict.fromkeys(CLASSES, 0) | classes
     else:
@@ -42,10 +43,11 @@ def taxonomy(classes: dict[str, int], k: int, subject: str, ax: GivenAxes = None
         text = (f"{n:,}" if n < 10**12 else f"{n:.3e}") + (f" ({n / total:.2%})" if n else "")
         bars.annotate(text, (max(float(n), 0.5), y), (3, 0), textcoords="offset points", va="center", size=7.5)
     bars.set_xscale("log")
-    bars.set(xlabel=f"number of norms\n({subject})", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
+    bars.set(xlabel=f"number of norms\n({literal(subject)})", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
     bars.xaxis.set_minor_locator(NullLocator())
     bars.set_yticks(range(len(rows)), list(rows))
     bars.tick_params(axis="y", length=0)
+    name_model(bars, model)
     return figure
 
 
