@@ -39,7 +39,10 @@ def cess_by_bc(statistics: Statistics, ax: GivenAxes = None) -> Figure:
     axes.set(xlabel="benefit-to-cost ratio $b/c$", ylabel="number of CESS", xlim=(1, None), ylim=(0, 1.08 * most))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.0f}" if most < 1e9 else "{x:.1e}")
-    legend(axes, ax, "upper center", ncols=3, fontsize=7, columnspacing=1.2)
+    if ax is None:  # a key that belongs to the figure would move up, over any stamp
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=7, columnspacing=1.2)
+    else:
+        axes.legend(fontsize="small")
     name_model(axes, model_of(statistics))
     return figure
 

@@ -34,7 +34,8 @@ def parse_whole_number(field: str) -> int:
             )
         if value == (whole := int(value)):
             return whole
-    raise InputError(f"{shown(field)} is not a whole number. Correct it, or put # before a line that is a remark.")
+    fault = "not a whole number" + ", nor a norm" * field[:1].isalpha()
+    raise InputError(f"{shown(field)} is {fault}. Correct it, or put # before a line that is a remark.")
 
 
 def check_whole_numbers(text: Text, numbers: Sequence[int], last_field: str, last_line: int, notes: Notes) -> None:
