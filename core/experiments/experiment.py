@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel
 from normscope.core.populations.players import numbers_of_players
 from normscope.core.populations.rivals import Robustness
@@ -126,7 +126,7 @@ class Experiment:
         )
 
     def __str__(self) -> str:
-        names = ", ".join(map(name_or_id, self.norms)) + " (each alone)" * self.each_alone
+        names = ", ".join(map(name_of, self.norms)) + " (each alone)" * self.each_alone
         parts = {"players": f"N = {' + '.join(map(str, self.players))}", **self.model.headings}
         parts |= {
             name: f"{SYMBOLS[name]} = {value:.15g}" for name in FREE if (value := getattr(self, name)) is not None

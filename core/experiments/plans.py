@@ -10,7 +10,7 @@ import numpy as np
 from normscope.core.experiments.experiment import Experiment
 from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.norm import Norm
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.evolution import Evolution, evolution_from
 from normscope.core.populations.fast.batch import LANES, Game, Mixture
 from normscope.core.populations.mixtures import mixture_at, mixtures_from, number_of_mixtures
@@ -108,7 +108,7 @@ class EvolutionPlan(Plan):
 
     def results(self, measured: Sequence[Measurement], free: Sequence[dict[str, float]]) -> list[Evolution]:
         point = self.point
-        found = mixtures_from(help_in(measured, point.sampling), list(map(name_or_id, point.norms)), point.players[0])
+        found = mixtures_from(help_in(measured, point.sampling), list(map(name_of, point.norms)), point.players[0])
         found = replace(found, warnings=(*self._doubts_about_labels(), *self._repeats(), *found.warnings))
         usual = {"bc": point.bc, "selection": point.selection or 0.0}
         return [evolution_from(found, self._game, point.sampling, **usual | values) for values in free]
@@ -125,7 +125,7 @@ class EvolutionPlan(Plan):
                 number = np.array([played.id], np.int64 if played.k <= 3 else object)
                 key = played.k, ids.canonical(number, played.k, keeps_g=self.point.model.start == "good")[0]
             if key in first:
-                one, other = name_or_id(first[key]), name_or_id(norm)
+                one, other = name_of(first[key]), name_of(norm)
                 same = f"{one} is given twice" if one == other else f"{one} and {other} behave alike here"
                 yield f"{same}, so that norm arises twice as often, which changes abundances and cooperation."
             first.setdefault(key, norm)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import permutations, product
 
@@ -17,6 +17,7 @@ from normscope.core.norms.letters import ACTIONS, LETTERS, letters
 from normscope.core.norms.scanner import read_cell, shortened, words
 
 D, C = 0, 1
+LONGEST_NAME = 60
 
 
 @dataclass(frozen=True, init=False)
@@ -25,6 +26,7 @@ class Norm:
 
     id: int
     k: int = 3
+    given_name: str | None = field(default=None, compare=False, repr=False)  # see `named`
 
     def __init__(self, id: int, k: int | None = None) -> None:
         """Without `k` there are three reputations, and an ID that looks like one with two gets a warning."""
@@ -118,6 +120,14 @@ class Norm:
     def canonical_id(self) -> int:
         """The largest ID among all relabellings, the same for norms that differ only by labels."""
         return max(self.relabelled(order).id for order in permutations(range(self.k)))
+
+    def named(self, name: str) -> "Norm":
+        """The same norm under a name of your own, which tables, legends, warnings and stored runs then use."""
+        if not isinstance(name, str) or not 1 <= len(name := name.strip()) <= LONGEST_NAME or not name.isprintable():
+            raise InputError(f"A name is one line of 1 to {LONGEST_NAME} characters, unlike {shortened(repr(name))}.")
+        norm = Norm(self.id, self.k)
+        object.__setattr__(norm, "given_name", name)
+        return norm
 
     def relabelled(self, order: Sequence[int]) -> "Norm":
         """The same norm with the reputation numbered order[i] renamed i."""

@@ -166,6 +166,11 @@ def name_or_id(norm: Norm) -> str:
     return entry.name if (entry := named(norm)) else norm.full_id
 
 
+def name_of(norm: Norm) -> str:
+    """What to call a norm in front of people. It may be a user's text."""
+    return norm.given_name or name_or_id(norm)
+
+
 @functools.cache
 def _catalogued() -> dict[Norm, catalogue.NamedNorm]:
     return {parse_norm(entry.name): entry for entry in catalogue.CATALOGUE}

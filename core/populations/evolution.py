@@ -12,7 +12,7 @@ import numpy as np
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
 from normscope.core.interface.errors import Caveat
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.estimates import jackknife, leaving_one_out, mean_and_error
 from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.fixation import abundances_from, log_fixation
@@ -134,7 +134,7 @@ class Evolution(Result):
 
 
 def evolution_from(mixtures: Mixtures, game: Game, sampling: Sampling, bc: float, selection: float) -> Evolution:
-    names, payoffs = tuple(map(name_or_id, game.norms)), mixtures.payoffs(bc)
+    names, payoffs = tuple(map(name_of, game.norms)), mixtures.payoffs(bc)
     # By [replicate, resident, mutant, m − 1]. With m mutants there are N − m residents.
     advantages = payoffs.swapaxes(1, 2)[..., 1:-1] - payoffs[..., -2:0:-1]
     logs = log_fixation(leaving_one_out(advantages), selection)

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from typing import Any, ClassVar
 
 from normscope.core.norms.norm import Norm
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.sampling import Sampling
 
@@ -34,7 +34,7 @@ class Result(ABC):
     measured_at: ClassVar[str] = ""  # what `sampling` is for, in words
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "names", tuple(map(name_or_id, self.norms)))
+        object.__setattr__(self, "names", tuple(map(name_of, self.norms)))
 
     @property
     @abstractmethod

@@ -8,7 +8,7 @@ import numpy as np
 from normscope.core.interface.arrays import Ints
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.model import PopulationModel
 
 
@@ -28,15 +28,15 @@ class Rules:
 def norms_in_effect(norms: Sequence[Norm], parameters: PopulationModel) -> list[Norm]:
     """The norms as they are followed. With public opinions, each keeps its actions but judges as the first does."""
     if parameters.scores is not None and (larger := [norm for norm in norms if norm.k != 2]):
-        raise InputError(f"scores are for norms with two reputations, but {name_or_id(larger[0])} has {larger[0].k}.")
+        raise InputError(f"scores are for norms with two reputations, but {name_of(larger[0])} has {larger[0].k}.")
     if not parameters.is_public:
         return list(norms)
     first = norms[0]
     for norm in norms:
         if norm.k != first.k and not is_unconditional(norm):
             raise InputError(
-                f"Public opinions are in the {first.k} reputations of the first norm, {name_or_id(first)}, "
-                f"so {name_or_id(norm)} with its {norm.k} cannot act on them. Choose private opinions, or other norms."
+                f"Public opinions are in the {first.k} reputations of the first norm, {name_of(first)}, "
+                f"so {name_of(norm)} with its {norm.k} cannot act on them. Choose private opinions, or other norms."
             )
     return [Norm.from_rules(first.R, np.resize(norm.P, first.P.shape)) for norm in norms]
 

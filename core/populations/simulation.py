@@ -10,7 +10,7 @@ import numpy as np
 from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
-from normscope.core.norms.notation import name_or_id
+from normscope.core.norms.notation import name_of
 from normscope.core.populations.estimates import caveats, mean_and_error
 from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.players import rivals_of
@@ -169,7 +169,7 @@ def simulation_from(
     measured: Sequence[Measurement], game: Game, players: tuple[int, ...], bc: float, sampling: Sampling
 ) -> Simulation:
     norms, parameters, numbers = game.norms, game.parameters, np.array(players)
-    names = tuple(map(name_or_id, norms))
+    names = tuple(map(name_of, norms))
     halves = help_in(measured, sampling, len(norms))[:, :, 0]
     shares = halves.mean(1)
     cooperation, cooperation_error = mean_and_error(cooperation_from(shares, numbers))
