@@ -6,7 +6,9 @@ from contextlib import contextmanager
 
 NOTICE = "Compiling for this machine, which takes some seconds. The result is kept, so later uses start at once."
 
+# Only normscope's own processes set listeners. A call from another program sets none.
 _listener: Callable[[str], None] | None = None
+_for_a_while: list[Callable[[str], None]] = []
 _is_said = False
 
 
@@ -18,13 +20,12 @@ def listen(listener: Callable[[str], None] | None) -> None:
 
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
-    """Sends the notice to `listener` for a while."""
-    earlier = _listener
-    listen(listener)
+    """Sends the notice to `listener` for a while. Threads may begin and end this in any order."""
+    _for_a_while.append(listener)
     try:
         yield
     finally:
-        listen(earlier)
+        _for_a_while.remove(listener)
 
 
 def announce() -> None:
@@ -32,7 +33,13 @@ def announce() -> None:
     global _is_said
     if not _is_said:
         _is_said = True
-        (_listener or _print)(NOTICE)
+        [_listener or _print, *_for_a_while][-1](NOTICE)
+
+
+def announce_anew() -> None:
+    """Is called between pieces of work in a process that lives long, so that each one that compiles says so."""
+    global _is_said
+    _is_said = False
 
 
 def _print(notice: str) -> None:

@@ -1,19 +1,18 @@
-"""How kernels are compiled."""
+"""How kernels are compiled. Whatever numba does not document only saves time here, and is left out if it is gone."""
 
 import functools
-import gc
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext, suppress
 from contextvars import ContextVar
 from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core import cgutils
-from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from normscope.core.compilation import compiling
 from normscope.core.compilation.kernel_cache import Cache, Taken, first_or_after
+from normscope.core.compilation.sources import sources_digest
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -21,51 +20,60 @@ R = TypeVar("R")
 # The numbers 0 … k−1. A tuple's length is part of its type, so loops over reputations unroll for each k.
 Reputations: TypeAlias = tuple[int, ...]
 
-_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _waits = ContextVar("waits", default=True)  # for a kernel that another process is compiling
+
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """numba would refuse an option that it no longer has."""
+    try:
+        return {name: value for name, value in options.items() if hasattr(numba.core.cpu.CPUTargetOptions, name)}
+    except AttributeError:
+        return {}
 
 
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """A part of a kernel. It must neither make nor return an array, which spares it all counting of references."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(Callable[P, R], _Part(function, targetoptions=options))
+    savings = _if_known(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
+    part = numba.njit(function, error_model="numpy", forceinline=True, **savings)
 
-
-class _Part(CPUDispatcher):  # type: ignore[misc]
-    def get_call_template(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
+    def template_without_constants(template_for: Any, arguments: tuple[Any, ...], *rest: Any) -> Any:
         """numba would compile a part anew for each constant that it is given. That pays only for k: loops unroll."""
-        named = zip(self.py_func.__code__.co_varnames, arguments, strict=False)
-        kinds = tuple(kind if name == "k" else numba.types.unliteral(kind) for name, kind in named)
-        return super().get_call_template(kinds, keywords)
+        named = zip(function.__code__.co_varnames, arguments, strict=False)
+        return template_for(tuple(kind if name == "k" else numba.types.unliteral(kind) for name, kind in named), *rest)
+
+    with suppress(AttributeError):
+        part.get_call_template = functools.partial(template_without_constants, part.get_call_template)
+    return cast(Callable[P, R], part)
 
 
 def kernel(function: Callable[Concatenate[Reputations, P], R]) -> Callable[Concatenate[int, P], R]:
-    """A function to call from Python with k first. It is compiled once for each k."""
+    """A function to call from Python with k first. It is compiled once for each k and each set of types."""
+    sources = sources_digest(function.__module__)  # now, since a later edit does not change what has been imported
 
     @functools.cache
-    def compiled(k: int) -> tuple[Any, Cache | None]:
-        dispatcher = numba.jit(function, nogil=True, **_OPTIONS)
-        try:
-            dispatcher._cache = cache = Cache(function, k, dispatcher.targetctx.codegen().magic_tuple())
-        except (OSError, RuntimeError):  # there is no home folder, or no source code to tell versions apart by
-            return dispatcher, None
-        return dispatcher, cache
+    def compiled(k: int) -> Any:
+        dispatcher = numba.njit(function, error_model="numpy", nogil=True, **_if_known(no_cfunc_wrapper=True))
+        cache = None
+        if sources and hasattr(dispatcher, "_cache"):
+            with suppress(RuntimeError):  # there is no home folder
+                dispatcher._cache = cache = Cache(function, k, sources)
+        dispatcher.compile = functools.partial(_compile, dispatcher.compile, cache)
+        return dispatcher
 
     @functools.wraps(function)
     def call(k: int, /, *args: P.args, **kwargs: P.kwargs) -> R:
-        dispatcher, cache = compiled(k)
-        arguments = (tuple(range(k)), *args)
-        if cache and not dispatcher.overloads:
-            signature = tuple(map(numba.typeof, arguments))
-            if cache.read(signature) is None:
-                compiling.announce()
-                with first_or_after(cache.folder / f"{cache.name}.lock", _waits.get()), _no_garbage_collection():
-                    dispatcher.compile(signature)
-        elif not dispatcher.overloads:
-            compiling.announce()
-        return cast(R, dispatcher(*arguments))
+        return cast(R, compiled(k)(tuple(range(k)), *args))
 
     return cast(Callable[Concatenate[int, P], R], call)
+
+
+def _compile(load_or_compile: Callable[[Any], Any], cache: Cache | None, signature: tuple[object, ...]) -> Any:
+    """numba comes here whenever a kernel is called with types that are new to this process."""
+    if cache and cache.read(signature):
+        return load_or_compile(signature)
+    compiling.announce()
+    with first_or_after(cache.file(signature, ".lock"), _waits.get()) if cache else nullcontext():
+        return load_or_compile(signature)
 
 
 def compile_side_by_side(calls: Iterable[Callable[[], object]]) -> None:
@@ -79,22 +87,16 @@ def compile_side_by_side(calls: Iterable[Callable[[], object]]) -> None:
         _waits.reset(earlier)
 
 
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """The compiler makes millions of objects, and looking through them for garbage would add a tenth to its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def on_stack(builder: Any, element: Any, size: int) -> Any:
+    """For intrinsics: room for so many elements of an LLVM type, which a loop does not take again and again."""
+    with builder.goto_entry_block():
+        return builder.alloca(element, size)
 
 
 @intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
 def _reserve(_: Any, size: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(numba.float64), size=size.literal_value)
+        return on_stack(builder, context.get_data_type(numba.float64), size.literal_value)
 
     return numba.types.CPointer(numba.float64)(size), emit
 
@@ -102,14 +104,23 @@ def _reserve(_: Any, size: Any) -> Any:
 @intrinsic  # type: ignore[untyped-decorator]
 def _as_array(_: Any, address: Any, shape: Any) -> Any:
     """`numba.carray`, which parts cannot call, since it is a function that returns an array."""
+    sizes = shape if isinstance(shape, numba.types.BaseTuple) else [shape]
+    kind = numba.types.Array(address.dtype, len(sizes), "C")
 
-    def emit(*arguments: Any) -> Any:
-        from numba.np.arrayobj import np_cfarray
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        array, word = cgutils.create_struct_proxy(kind)(context, builder), numba.types.intp
+        array.data = builder.bitcast(arguments[0], array.data.type)
+        array.nitems = context.get_constant(word, 1)
+        array.itemsize = context.get_constant(word, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+        for axis in reversed(range(kind.ndim)):
+            size = builder.extract_value(arguments[1], axis) if sizes is shape else arguments[1]
+            size = context.cast(builder, size, sizes[axis], word)
+            array.shape = builder.insert_value(array.shape, size, axis)
+            array.strides = builder.insert_value(array.strides, builder.mul(array.nitems, array.itemsize), axis)
+            array.nitems = builder.mul(array.nitems, size)
+        return array._getvalue()
 
-        return np_cfarray(*arguments)
-
-    axes = len(shape) if isinstance(shape, numba.types.BaseTuple) else 1
-    return numba.types.Array(address.dtype, axes, "C")(address, shape), emit
+    return kind(address, shape), emit
 
 
 # Scratch arrays live on the stack, where the compiler can turn them into registers: as_array(reserve(n), shape).

@@ -10,82 +10,83 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numba
 import numpy as np
-from numba.core import serialize
-from numba.core.caching import IndexDataCacheFile, NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from llvmlite import binding
+
+from normscope.core.compilation import compiling
 
 _LOCK_TIMEOUT = 30.0  # seconds to wait for another process that compiles the same kernel
+_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "BOUNDSCHECK")  # those of numba's that change the code
 
 
 class Taken(Exception):
     """Another process is compiling this kernel."""
 
 
-class Cache(NullCache):  # type: ignore[misc]
+class Cache:
     """The compiled code of one kernel. What is damaged or unreadable counts as missing, and is compiled again.
 
     numba's own cache would miss edits to a kernel's parts in other files, hand damaged code to LLVM, and fail on a full
-    disk. Its one index for all signatures and processors is also not safe against simultaneous writers.
+    disk. Its one index for all signatures and processors is also not safe against simultaneous writers. It has no
+    public way to save code, so if its private ones fail, each process compiles for itself.
     """
 
-    def __init__(self, function: Callable[..., Any], k: int, processor: object) -> None:
+    def __init__(self, function: Callable[..., Any], k: int, sources: str) -> None:
         base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        self.folder = Path(base, "normscope", _digest(_shared_sources(), processor)[:16], str(k))
+        self.folder = Path(base, "normscope", _compiler()[:16], str(k))
         self.name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        source = Path(function.__code__.co_filename)
-        self._origin = _digest(source.read_bytes(), (source, self.name, sys.version, np.__version__))
+        self._origin = (_compiler(), sources, function.__code__.co_filename, self.name)
 
-    def _entry(self, signature: tuple[object, ...]) -> tuple[Any, str]:
-        """The pair of files that holds this signature and no other, and its key."""
-        key = _digest(self.folder.parent.name.encode(), (self._origin, *map(str, signature)))
-        return IndexDataCacheFile(str(self.folder), f"{self.name}-{key[:16]}", None), key
+    def _digest(self, signature: tuple[object, ...], code: bytes = b"") -> bytes:
+        return hashlib.sha256(code + repr((*self._origin, *map(str, signature))).encode()).digest()
+
+    def file(self, signature: tuple[object, ...], suffix: str = ".nbc") -> Path:
+        """It serves this signature and no other."""
+        return self.folder / f"{self.name}-{self._digest(signature).hex()[:16]}{suffix}"
 
     def read(self, signature: tuple[object, ...]) -> bytes | None:
-        files, key = self._entry(signature)
-        with suppress(Exception):  # a damaged pickle can raise anything
-            checksum, code = files.load(key)
-            if checksum == _digest(code, key):
-                return cast(bytes, code)
+        with suppress(OSError):
+            content = self.file(signature).read_bytes()
+            if content[:32] == self._digest(signature, content[32:]):
+                return content[32:]
         return None
 
     def load_overload(self, signature: tuple[object, ...], context: Any) -> Any:
-        rtsys.initialize(context)  # numba's cache loads the whole compiler here, which takes ten times as long
-        code = self.read(signature)
-        return None if code is None else CompileResult._rebuild(context, *pickle.loads(code))
+        """numba calls this before it compiles, and `save_overload` afterwards."""
+        if code := self.read(signature):
+            with suppress(Exception):
+                from numba.core.compiler import CompileResult
+                from numba.core.runtime import rtsys
+
+                rtsys.initialize(context)  # numba's cache loads the whole compiler here, which takes ten times as long
+                return CompileResult._rebuild(context, *pickle.loads(code))
+            compiling.announce()
+        return None
 
     def save_overload(self, signature: tuple[object, ...], result: Any) -> None:
-        if result.library.has_dynamic_globals:  # such code holds addresses that are valid only in this process
-            return
-        files, key = self._entry(signature)
-        code = serialize.dumps(result._reduce())
+        draft = self.file(signature, f".{os.urandom(8).hex()}.tmp")
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            if not result.library.has_dynamic_globals:  # such code holds addresses that are valid only in this process
+                code = dumps(result._reduce())
+                draft.write_bytes(self._digest(signature, code) + code)
+                draft.replace(self.file(signature))
         with suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            files.flush()  # empties the index, which may be damaged
-            files.save(key, (_digest(code, key), code))
-
-
-def _digest(content: bytes, description: object) -> str:
-    return hashlib.sha256(content + repr(description).encode()).hexdigest()
+            draft.unlink()
 
 
 @functools.cache
-def _shared_sources() -> bytes:
-    """A digest of numba's version and of the files from which any kernel may take parts or constants."""
-    patterns = (
-        "compilation/jit.py",
-        "kernels/*.py",
-        "populations/fast/*.py",
-        "theory/digits.py",
-        "norms/labels.py",
-        "sets/orders.py",
-    )
-    sources = [path for pattern in patterns for path in sorted(Path(__file__).parents[1].glob(pattern))]
-    return _digest(b"".join(path.read_bytes() for path in sources), numba.__version__).encode()
+def _compiler() -> str:
+    """A digest of all but the sources and types that compiled code depends on."""
+    facts = [sys.version, np.__version__, numba.__version__, binding.get_process_triple(), binding.get_host_cpu_name()]
+    facts += [getattr(numba.config, name, None) for name in _SETTINGS]
+    with suppress(RuntimeError):  # LLVM cannot tell on every system
+        facts.append(binding.get_host_cpu_features().flatten())
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 @contextmanager

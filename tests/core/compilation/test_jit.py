@@ -4,10 +4,12 @@ import ctypes
 import fcntl
 import os
 import random
+import re
 import resource
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
@@ -24,6 +26,7 @@ with event.install_recorder("numba:compile") as compiling:
     print(tables.spell_out(2, np.eye(4, dtype="u1"), np.zeros(4, int), *np.array([[4], [2], [1]]), 1))
 print("compiled" if compiling.buffer else "loaded")
 """
+NARROW = USE_A_KERNEL.replace("np.zeros(4, int)", "np.zeros(4, 'i2')")
 NEVER_WAIT = "import time; time.sleep = lambda _: exit('waited')\n"
 
 
@@ -97,16 +100,9 @@ DAMAGE = {
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(
-    ("suffix", "damage"),
-    [("nbi", "emptied"), ("nbc", "machine code")]
-    + [
-        pytest.param(*case, marks=pytest.mark.thorough)
-        for case in [("nbi", "cut off"), ("nbi", "garbage"), ("nbc", "emptied"), ("nbc", "cut off"), ("nbc", "garbage")]
-    ],
-)
-def test_a_damaged_file_is_replaced(warm, suffix, damage):
-    [path] = warm.rglob(f"*.{suffix}")
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_file_is_replaced(warm, damage):
+    [path] = warm.rglob("*.nbc")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert [use(warm), use(warm)] == ["compiled", "loaded"]
 
@@ -114,8 +110,7 @@ def test_a_damaged_file_is_replaced(warm, suffix, damage):
 @pytest.mark.thorough
 def test_the_code_for_other_types_of_arguments_is_never_taken(warm):
     [ours] = warm.rglob("*.nbc")
-    narrow = USE_A_KERNEL.replace("np.zeros(4, int)", "np.zeros(4, 'i2')")
-    assert [use(warm, narrow), use(warm)] == ["compiled", "loaded"]
+    assert [use(warm, NARROW), use(warm)] == ["compiled", "loaded"]
     [other] = set(warm.rglob("*.nbc")) - {ours}
     shutil.copy(other, ours)
     assert use(warm) == "compiled"
@@ -148,7 +143,7 @@ def test_a_full_disk_under_another_installations_kernels(warm, tmp_path, room):
     before = {path: path.read_bytes() for path in warm.rglob("*.nbc")}
     full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))}
     assert use(warm, "import sys; sys.dont_write_bytecode = True" + USE_A_KERNEL, cwd=tmp_path, **full) == "compiled"
-    assert {path: path.read_bytes() for path in warm.rglob("*.nbc*")} == before
+    assert {path: path.read_bytes() for path in [*warm.rglob("*.nbc"), *warm.rglob("*.tmp")]} == before
 
 
 @pytest.mark.thorough
@@ -165,3 +160,106 @@ def test_a_lock_that_is_never_released_is_given_up_on(warm):
         fcntl.flock(lock, fcntl.LOCK_EX)
         impatient = "from normscope.core.compilation import kernel_cache; kernel_cache._LOCK_TIMEOUT = 0.2"
         assert use(warm, impatient + USE_A_KERNEL) == "compiled"
+
+
+@pytest.mark.thorough
+def test_a_second_signature_has_a_notice_and_a_lock(warm):
+    both = USE_A_KERNEL + NARROW
+    processes = [start(warm, both) for _ in range(2)]
+    outputs = sorted(process.communicate(timeout=300)[0].replace(RESULT, "") for process in processes)
+    assert outputs[0] == f"loaded\n{NOTICE}\ncompiled\n" and "compiled" not in outputs[1]
+    for path in warm.rglob("*.nbc"):
+        path.unlink()
+    with ExitStack() as stack:
+        for lock in warm.rglob("*.lock"):
+            fcntl.flock(stack.enter_context(lock.open()), fcntl.LOCK_EX)
+        impatient = "from normscope.core.compilation import kernel_cache; kernel_cache._LOCK_TIMEOUT = 0"
+        waiting = impatient + USE_A_KERNEL + "kernel_cache._LOCK_TIMEOUT = 30\n" + NEVER_WAIT + NARROW
+        assert start(warm, waiting).communicate(timeout=300)[0].endswith("compiled\nwaited\n")
+
+
+@pytest.mark.thorough
+def test_code_is_not_shared_between_settings_of_numba_that_change_it(warm):
+    assert use(warm, "import os; os.environ['NUMBA_BOUNDSCHECK'] = '1'" + USE_A_KERNEL) == "compiled"
+
+
+HEADER = "from normscope.core.compilation.jit import as_array, inlined, kernel, reserve\n"
+PACKAGE = {
+    "__init__": "",
+    "unrelated": "NUMBER = 1",
+    "numbers": "NUMBER = 1",
+    "parts": HEADER
+    + """
+from lab.numbers import (
+    NUMBER,
+)
+@inlined
+def part(k):
+    scratch = as_array(reserve(6), (2, 3))
+    for i in range(6):
+        scratch[i // 3, i % 3] = i
+    return int(scratch[1, 2] - scratch[0, 2] + scratch.size) * NUMBER + 10
+""",
+    "whole": HEADER + "from . import parts\n@kernel\ndef whole(reputations):\n    return parts.part(len(reputations))",
+}
+USE_THE_PACKAGE = """
+import sys; sys.dont_write_bytecode = True
+import lab.unrelated, lab.whole
+print(lab.whole.whole(2))
+"""
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A package of kernels that normscope has never heard of."""
+    (tmp_path / "lab").mkdir()
+    for name, text in PACKAGE.items():
+        (tmp_path / f"lab/{name}.py").write_text(text)
+    return tmp_path / "lab"
+
+
+def answer(lab, script=USE_THE_PACKAGE):
+    return (
+        start(lab.parent / "cache", script, cwd=lab.parent).communicate(timeout=300)[0].replace(NOTICE, "new").split()
+    )
+
+
+@pytest.mark.thorough
+def test_an_edit_to_any_file_with_a_part_or_a_constant_takes_effect(lab):
+    assert answer(lab) == ["new", "19"]
+    (lab / "unrelated.py").write_text("NUMBER = 2")
+    assert answer(lab) == ["19"]
+    (lab / "parts.py").write_text(PACKAGE["parts"].replace("+ 10", "+ 20"))
+    assert answer(lab) == ["new", "29"]
+    (lab / "numbers.py").write_text("NUMBER = 2")
+    assert answer(lab) == ["new", "38"]
+
+
+@pytest.mark.thorough
+def test_an_edit_after_the_import_does_not_spoil_the_cache(lab):
+    editing = USE_THE_PACKAGE.replace("print", "open('lab/numbers.py', 'w').write('NUMBER = 2'); print")
+    assert [answer(lab, editing), answer(lab)] == [["new", "19"], ["new", "28"]]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("names", "is_cached"),
+    [
+        ("_cache", False),
+        ("_rebuild|rtsys", False),
+        ("_reduce|has_dynamic_globals", False),
+        ("get_call_template|_nrt|no_cpython_wrapper|no_cfunc_wrapper", True),
+        ("CPUTargetOptions", True),
+    ],
+)
+def test_kernels_work_if_numba_renames_what_it_does_not_document(lab, names, is_cached):
+    """To ask for a name that numba never had is the same as to ask for one that it has dropped."""
+    shutil.copytree(ROOT / "core", lab.parent / "normscope/core")
+    (lab.parent / "normscope/__init__.py").touch()
+    renamed = 0
+    for path in (lab.parent / "normscope/core/compilation").glob("*.py"):
+        text, count = re.subn(rf"\b({names})\b", r"\1_of_old", path.read_text())
+        path.write_text(text)
+        renamed += count
+    assert renamed > names.count("|")
+    assert [answer(lab), answer(lab)] == [["new", "19"], ["19"] if is_cached else ["new", "19"]]
