@@ -9,6 +9,14 @@ class NormscopeError(Exception):
     def __init__(self, message: str = "") -> None:
         super().__init__(for_caller(message))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Unpickling skips `__init__`, which would reword the message again, and takes more in some subclasses."""
+        return _blank, (type(self), *self.args), vars(self)
+
+
+def _blank(kind: type[NormscopeError], *arguments: object) -> NormscopeError:
+    return kind.__new__(kind, *arguments)
+
 
 class InputError(NormscopeError, ValueError):
     """A norm, pattern, parameter or file cannot be used as it was given."""
