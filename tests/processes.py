@@ -48,11 +48,6 @@ def ended(process, expected):
     return errors
 
 
-def resident_memory(pid):
-    """Tells a worker from multiprocessing's small helper."""
-    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(pid)]))
-
-
 def obey_permissions():
     """For preexec_fn: root gives up its right to ignore them (PR_CAPBSET_DROP of CAP_DAC_*)."""
     if os.geteuid() == 0:

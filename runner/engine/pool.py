@@ -1,25 +1,25 @@
 """Worker processes on this machine.
 
 multiprocessing's own pools either hang or break as a whole when one worker is killed. With a pipe for each worker, a
-death costs one block and says which.
+death costs one block and says which. Its processes would also run the user's script again, and cannot be started from
+another pool's, so these are plain subprocesses.
 """
 
 import gc
-import multiprocessing
 import os
 import pkgutil
 import signal
 import socket
 import struct
+import subprocess
 import sys
 import threading
 import time
-import types
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
+from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from multiprocessing.spawn import get_executable
 
 from normscope.core.compilation import compiling
 from normscope.core.interface.errors import NormscopeError
@@ -31,40 +31,39 @@ _PATIENCE = 10  # seconds for which a worker may stay suspended
 _ENVIRONMENT = {  # of a worker, unless the user has set these
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
-    "PYTHONSAFEPATH": "1",  # or a signal.py in the working folder would take the place of Python's
     # Or glibc would return the arrays of each block to the system, and have to ask for every page again in the next.
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**26),
 }
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve(int(sys.argv[1]))"
 
 
 class _Worker:
     def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            for end in (ours, theirs):
+                end.setblocking(True)  # whatever the program has made the default
+            # Half a result must not block the runner.
+            ours.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", _PATIENCE, 0))
+            self.process = _started(theirs.fileno())
+            self.pipe: Connection = Connection(ours.detach())
         self.assignment: Assignment | None = None
         self.blocks: deque[int] = deque()
         self._seen_awake = time.monotonic()
-        with socket.socket(fileno=os.dup(self.pipe.fileno())) as ours:  # half a result must not block the runner
-            ours.setblocking(True)
-            ours.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", _PATIENCE, 0))
-        with _clean_start():
-            self.process.start()
-        theirs.close()
 
     def is_frozen(self) -> bool:
         """Whether it has been suspended for a long time, while the runner was not."""
         state = None
         with suppress(AttributeError, ChildProcessError):  # macOS has no waitid before Python 3.13
-            state = os.waitid(os.P_PID, self.process.pid or 0, os.WSTOPPED | os.WNOHANG | os.WNOWAIT)
+            state = os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT)
         if state is None:
             self._seen_awake = time.monotonic()
         return time.monotonic() > self._seen_awake + _PATIENCE
 
     def end(self) -> None:
         self.process.kill()
-        self.process.join()
+        self.process.communicate()
         self.pipe.close()
 
 
@@ -72,8 +71,6 @@ class Pool:
     """`on_compiling` is called when a worker begins to compile."""
 
     def __init__(self, size: int, on_compiling: Callable[[], None] = compiling.announce) -> None:
-        if multiprocessing.current_process().daemon:
-            raise NormscopeError("A search starts its own workers, so it cannot run inside a pool's. Call it directly.")
         self._size, self._on_compiling = size, on_compiling
         self._workers: list[_Worker] = []
 
@@ -104,7 +101,7 @@ class Pool:
             except (EOFError, OSError):
                 worker.end()
                 self._workers.remove(worker)
-                error = f"its worker died (exit status {worker.process.exitcode})"
+                error = f"its worker died (exit status {worker.process.returncode})"
                 outcomes += [Outcome(block, None, error=None if i else error) for i, block in enumerate(worker.blocks)]
             else:
                 if received == compiling.NOTICE:
@@ -127,27 +124,24 @@ class Pool:
             self._workers.pop().end()
 
 
-@contextmanager
-def _clean_start() -> Iterator[None]:
-    """A worker started here leaves signals to the runner, has one thread, and runs none of the user's files."""
-    added = {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ}
-    os.environ.update(added)
-    resource_tracker.ensure_running()  # it would unblock the signals
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGUSR1, signal.SIGHUP})
-    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+def _started(pipe: int) -> subprocess.Popen[bytes]:
+    """A worker that finds the modules that the runner would, and leaves signals to it."""
+    flags = {"-E": sys.flags.ignore_environment, "-s": sys.flags.no_user_site, "-B": sys.dont_write_bytecode}
+    # "" is whichever folder is the working one by now, and a signal.py there must not take the place of Python's.
+    path = sorted((entry for entry in sys.path if isinstance(entry, str)), key=lambda entry: not entry)
+    command = [get_executable(), *filter(flags.get, flags), "-c", _START, str(pipe), *path]
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGUSR1, signal.SIGHUP})  # of this thread
     try:
-        yield
+        return subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[pipe], env=_ENVIRONMENT | dict(os.environ))
     finally:
-        for name in added:
-            del os.environ[name]
-        sys.modules["__main__"] = main
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _serve(pipe: "Connection") -> None:
+def _serve(descriptor: int) -> None:
     threading.Thread(target=_die_with_runner, daemon=True).start()
     gc.set_threshold(100_000)  # importing numba makes many objects, and none of them is garbage
-    sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would spend 0.3 s on it, for nothing used here
+    os.set_inheritable(descriptor, False)  # a program that a block starts must not hide the worker's death
+    pipe: Connection = Connection(descriptor)
     compiling.listen(pipe.send)
     assignment = None
     with suppress(EOFError, OSError):
@@ -164,7 +158,5 @@ def _serve(pipe: "Connection") -> None:
 
 def _die_with_runner() -> None:
     """Kernels release the GIL, so this acts at once even in the middle of a block."""
-    runner = multiprocessing.parent_process()
-    assert runner is not None
-    runner.join()
+    os.read(0, 1)  # the runner writes nothing here, so this returns when it is gone
     os._exit(1)

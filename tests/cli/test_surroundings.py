@@ -15,7 +15,7 @@ import pytest
 from kill import contents, living
 from normscope.core import NormscopeError
 from normscope.runner import Stopped, count, open_run, search, status
-from processes import LONG_FLAGS, ended, obey_permissions, resident_memory, started, wait_for_a_block
+from processes import LONG_FLAGS, ended, obey_permissions, started, wait_for_a_block
 from support import NORMSCOPE, cli, cli_json
 
 SMALL = ["search", "--second-order", "--workers", "1"]
@@ -78,7 +78,7 @@ def test_python_files_in_the_working_folder_are_not_imported(tmp_path):
 def test_a_suspended_worker_is_replaced(tmp_path, undisturbed):
     with started("search", *LONG_FLAGS, "--db", tmp_path / "n.db", "--workers", 1) as runner:
         wait_for_a_block(tmp_path / "n.db")
-        os.kill(max(set(living(runner.pid)) - {runner.pid}, key=resident_memory), signal.SIGSTOP)
+        os.kill(max(set(living(runner.pid)) - {runner.pid}), signal.SIGSTOP)
         assert "will run again" in ended(runner, 0)
     assert contents(tmp_path / "n.db") == undisturbed
 

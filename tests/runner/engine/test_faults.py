@@ -10,7 +10,7 @@ import pytest
 
 from kill import contents, living, torment, wait_until
 from normscope.runner import open_run
-from processes import LONG_FLAGS, blocks_done, ended, obey_permissions, resident_memory, started, wait_for_a_block
+from processes import LONG_FLAGS, blocks_done, ended, obey_permissions, started, wait_for_a_block
 from support import cli, cli_json
 
 
@@ -46,7 +46,7 @@ def test_it_outlasts_a_hang_up_a_killed_worker_a_second_runner_and_a_slow_reader
             assert open_run(db).state == "running"
             assert f"by process {runner.pid} on" in cli("resume", "--db", db, status=1).stderr
             assert cli_json("count", "--db", db)["partial"]
-            os.kill(max(set(living(runner.pid)) - {runner.pid}, key=resident_memory), signal.SIGKILL)
+            os.kill(max(set(living(runner.pid)) - {runner.pid}), signal.SIGKILL)
         assert "will run again: its worker died" in ended(runner, 0)
     assert contents(db) == undisturbed
     assert [path.name for path in tmp_path.iterdir()] == ["n.db"]
@@ -61,7 +61,7 @@ def test_sigkill_at_random_moments(tmp_path, full_db):
 def test_a_block_that_keeps_failing_is_reported(tmp_path, undisturbed):
     (tmp_path / "sitecustomize.py").write_text(
         "import sys\n"
-        "if '--multiprocessing-fork' in sys.orig_argv:\n"
+        "if any('engine.pool' in word for word in sys.orig_argv):\n"
         "    from normscope.core.search import block as search\n"
         "    sound = search.search_block\n"
         "    search.search_block = lambda task, block: 1 / 0 if block == 3 else sound(task, block)\n"
@@ -101,7 +101,7 @@ def test_a_full_disk_and_a_read_only_folder_lose_nothing(tmp_path, undisturbed):
 @pytest.mark.thorough
 def test_workers_die_with_their_runner(tmp_path, undisturbed):
     with started("search", *LONG_FLAGS, "--db", tmp_path / "n.db", "--workers", 2) as runner:
-        wait_until(lambda: len(living(runner.pid)) >= 4)
+        wait_until(lambda: len(living(runner.pid)) >= 3)
         runner.kill()
         ended(runner, -signal.SIGKILL)
     assert open_run(tmp_path / "n.db").state == "interrupted"
