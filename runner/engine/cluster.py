@@ -13,7 +13,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Coroutine, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
@@ -23,7 +23,6 @@ from typing import Any
 from normscope.core.interface.errors import InputError, NormscopeError
 from normscope.runner.engine.workers import Assignment, Outcome, SchedulerLost, compute
 
-_THREAD_NAME = "normscope-dask"
 _SAY_WAITING_AFTER = 3  # seconds without an answer from the scheduler
 _SILENT_AFTER = 10  # polls of the scheduler in a row that show no new heartbeat from a worker
 
@@ -47,8 +46,19 @@ def _check_version(who: str, theirs: str) -> None:
         )
 
 
-def _from_another_thread(record: logging.LogRecord) -> bool:
-    return record.threadName != _THREAD_NAME
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """Dask logs tracebacks for what is reported here in a line. What it logs in any other thread stays."""
+    thread, names = threading.get_ident(), list(logging.root.manager.loggerDict)
+
+    def is_from_another_thread(_: logging.LogRecord) -> bool:
+        return threading.get_ident() != thread
+
+    with ExitStack() as stack:
+        for logger in (logging.getLogger(name) for name in names if name.startswith(("distributed", "tornado"))):
+            logger.addFilter(is_from_another_thread)
+            stack.callback(logger.removeFilter, is_from_another_thread)
+        yield
 
 
 @dataclass
@@ -72,12 +82,9 @@ class Cluster:
             import distributed  # noqa: F401
         except ImportError:
             raise InputError('--scheduler needs Dask. In the normscope folder, run: pip install ".[cluster]"') from None
-        for name in list(logging.root.manager.loggerDict):
-            if name.startswith(("distributed", "tornado")):  # they log tracebacks for what is reported here in a line
-                logging.getLogger(name).addFilter(_from_another_thread)
         self._say = say
         self._connection = _Connection(address)
-        self._thread = threading.Thread(target=self._connection.run, name=_THREAD_NAME, daemon=True)
+        self._thread = threading.Thread(target=self._connection.run, name="normscope-dask", daemon=True)
         self._thread.start()
         try:
             while not self._connection.ready:
@@ -141,6 +148,7 @@ class _Connection:
         with suppress(RuntimeError):  # the loop has ended, and `error` says why
             self._loop.call_soon_threadsafe(function, *arguments)
 
+    @_without_dasks_log()
     def run(self) -> None:
         with closing(asyncio.Runner(loop_factory=lambda: self._loop)) as runner:
             runner.run(self._run_until_closed())

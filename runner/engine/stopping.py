@@ -1,12 +1,14 @@
 """Signals and time limits end a run between two commits."""
 
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from normscope.core.interface import wording
 from normscope.core.interface.errors import NormscopeError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
@@ -22,15 +24,31 @@ class Stopped(NormscopeError):
 
 @contextmanager
 def on_stop_signals(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
-    """A hang-up that nohup has set to be ignored stays so. Only the main thread can take signals."""
-    in_main = threading.current_thread() is threading.main_thread()
-    taken = [n for n in STOP_SIGNALS if in_main and (n != signal.SIGHUP or signal.getsignal(n) != signal.SIG_IGN)]
-    earlier = {number: signal.signal(number, handler) for number in taken}
+    """A program that calls normscope still hears the signals for which it has handlers of its own."""
+    earlier = {number: signal.getsignal(number) for number in STOP_SIGNALS if _may_take(number)}
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        handler(number, frame)
+        theirs = earlier[signal.Signals(number)]
+        if callable(theirs) and theirs is not signal.default_int_handler and not wording.is_for_commands():
+            theirs(number, frame)
+
     try:
+        for number in earlier:
+            signal.signal(number, handle)
         yield
     finally:
         for number, old in earlier.items():
-            signal.signal(number, signal.SIG_DFL if old is None else old)
+            signal.signal(number, old)
+
+
+def _may_take(number: int) -> bool:
+    """Only the main thread can. A pool ends its processes by SIGTERM, and would wait for ever for one that lived on."""
+    parent = getattr(sys.modules.get("multiprocessing"), "parent_process", lambda: None)()  # spares its import
+    if parent or threading.current_thread() is not threading.main_thread():
+        return False
+    # A handler that is not Python's could not be put back, and a hang-up that nohup has set to be ignored stays so.
+    return (old := signal.getsignal(number)) is not None and (number, old) != (signal.SIGHUP, signal.SIG_IGN)
 
 
 class Stopper:

@@ -1,11 +1,14 @@
-"""The `Database` of sqlite-utils, imported without pandas.
+"""The `Database` of sqlite-utils, which a command imports without pandas.
 
-sqlite-utils imports pandas only to learn its type for dates, which takes as long as the rest of a quick command.
+sqlite-utils imports pandas only to learn its type for dates, which takes as long as the rest of a quick command. In
+another program, pandas may not be hidden: its threads may be importing it, and its own use of sqlite-utils may need it.
 """
 
 import sys
 
-if "pandas" in sys.modules:
+from normscope.core.interface import wording
+
+if "pandas" in sys.modules or not wording.is_for_commands():
     from sqlite_utils import Database
 else:
     sys.modules["pandas"] = None  # type: ignore[assignment]  # makes its import fail

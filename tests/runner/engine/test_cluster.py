@@ -1,6 +1,7 @@
 """Against a real Dask scheduler and workers, all on the loopback address."""
 
 import json
+import logging
 import os
 import signal
 import socket
@@ -329,3 +330,12 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, listening):
         with pytest.raises(NormscopeError, match=f"Cannot reach a Dask scheduler at {address}"):
             search(tmp_path / "n.db", scheduler=address)
     assert not list(tmp_path.iterdir())
+
+
+def test_dasks_log_is_left_as_it_was():
+    logger = logging.getLogger("distributed.client")
+    with socket.create_server(("127.0.0.1", 0)) as closed:
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}), pytest.raises(NormscopeError, match="reach"):
+        Cluster(address, print, lambda: None)
+    wait_until(lambda: not logger.filters, 20)
