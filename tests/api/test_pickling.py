@@ -1,6 +1,7 @@
 """Pools of processes and caches on disk pickle whatever a call gives or raises."""
 
 import copy
+import copyreg
 import pickle
 import pkgutil
 import re
@@ -23,7 +24,7 @@ def errors(kind=normscope.NormscopeError):
     return [kind, *(each for subclass in kind.__subclasses__() for each in errors(subclass))]
 
 
-def test_every_error_and_warning_keeps_its_words_and_attributes():
+def test_every_error_and_warning_keeps_its_words_and_attributes(monkeypatch):
     for module in pkgutil.walk_packages(normscope.runner.__path__, "normscope.runner."):
         import_module(module.name)
     wording.use_flags()
@@ -34,6 +35,7 @@ def test_every_error_and_warning_keeps_its_words_and_attributes():
     wording.use_flags(False)
     assert len(made) >= 9
     for error in made:
+        monkeypatch.delitem(copyreg.dispatch_table, type(error), raising=False)  # importing Dask would hide a fault
         error.add_note("A note.")
         for again in (restored(error), copy.copy(error)):
             assert (type(again), str(again), vars(again)) == (type(error), "Give --db.", vars(error))
