@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from normscope.runner.audit.verify import verify as verify
     from normscope.runner.engine.run import Run as Run
     from normscope.runner.engine.stopping import Stopped as Stopped
+    from normscope.runner.experiments.assessing import assess as assess
+    from normscope.runner.experiments.assessing import improve as improve
     from normscope.runner.experiments.simulating import evolve as evolve
     from normscope.runner.experiments.simulating import simulate as simulate
     from normscope.runner.results.diff import diff as diff
@@ -58,6 +60,7 @@ _NAMES = {
     "runner.engine.stopping": "Stopped",
     "runner.searches.importing": "import_norms",
     "runner.searches.private": "search_private",
+    "runner.experiments.assessing": "assess improve",
     "runner.experiments.simulating": "evolve simulate",
     "runner.results.diff": "diff",
     "runner.results.neighbours": "neighbours",

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from inspect import Parameter, Signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -13,6 +13,9 @@ from normscope.cli.parameters import axis
 from normscope.core import InputError
 from normscope.core.experiments.experiment import WHOLE_NUMBERS
 from normscope.core.populations.model import OPTIONS, PopulationModel
+
+if TYPE_CHECKING:
+    from normscope.core.populations.result import Result
 
 
 def _population(**given: str | None) -> dict[str, Any]:
@@ -30,17 +33,41 @@ vars(_population)["__signature__"] = Signature(list(map(_flag, OPTIONS)))
 
 
 def _sampling(
-    vary: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=VALUES", help="A list, FROM:TO:N in logarithmic steps, or lin:FROM:TO:N. Repeatable."),
-    ] = None,
     sweeps: Annotated[
         int | None, number_option("--sweeps", "Measured sweeps of N rounds, in all 32 replicates together.")
     ] = None,
     warm_up: Annotated[int | None, number_option("--warm-up", "Sweeps before each replicate is measured.")] = None,
     seed: Annotated[int, number_option("--seed", "The same seed gives the same result.")] = 0,
 ) -> dict[str, Any]:
-    return {"vary": _varied(vary) if vary else None, "sweeps": sweeps, "warm_up": warm_up, "seed": seed}
+    return locals()
+
+
+def _levels(
+    min_cooperation: Annotated[
+        float | None, Option(metavar="X", help="Cooperation that a robust norm must reach.  [default: 0.8]")
+    ] = None,
+    tolerance: Annotated[
+        float | None, Option(metavar="X", help="What a rival of a robust norm may gain.  [default: 0.01]")
+    ] = None,
+) -> dict[str, Any]:
+    return locals()
+
+
+def _one_point(
+    players: Annotated[str | None, Option(metavar="N", help="The size of the population.  [default: 50]")] = None,
+    selection: Annotated[float | None, Option(metavar="β", help="The strength of selection.  [default: 1]")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: the cores available]")] = None,
+) -> dict[str, Any]:
+    return locals()
+
+
+def _grid(
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUES", help="A list, FROM:TO:N in logarithmic steps, or lin:FROM:TO:N. Repeatable."),
+    ] = None,
+) -> dict[str, Any]:
+    return {"vary": _varied(vary) if vary else None}
 
 
 def _varied(texts: list[str]) -> dict[str, list[Any]]:
@@ -79,31 +106,38 @@ def _running(
 @dataclass(frozen=True)
 class Outputs:
     csv: Path | None
-    plot: Path | None
     methods: bool
     json: bool
+    plot: Path | None = None
     matrix: Path | None = None
+    graph: Path | None = None
     payoffs: Path | None = None
 
     @property
     def files(self) -> list[Path]:
-        return list(filter(None, (self.csv, self.plot, self.matrix, self.payoffs)))
+        return list(filter(None, (self.csv, self.plot, self.matrix, self.graph, self.payoffs)))
 
 
 def _outputs(
-    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each point and norm.")] = None,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .pdf, .svg or .png.")] = None,
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write all estimates and parameters, as tidy rows.")
+    ] = None,
     methods: Annotated[bool, Option("--methods", help="Give a methods paragraph for a paper.")] = False,
     json: Json = False,
 ) -> Outputs:
-    return Outputs(csv, plot, methods, json)
+    return Outputs(csv, methods, json)
 
 
 Population = Annotated[dict[str, Any], _population]
 Sampling = Annotated[dict[str, Any], _sampling]
 RunningOptions = Annotated[Running, _running]
-OutputOptions = Annotated[Outputs, _outputs]
-Norms = Annotated[list[str], Argument(metavar="NORM", help="IDs, names or prescriptions, each as one argument.")]
+TableOutputs = Annotated[Outputs, _outputs]
+Levels = Annotated[dict[str, Any], _levels]
+OnePoint = Annotated[dict[str, Any], _one_point]
+Vary = Annotated[dict[str, Any], _grid]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .pdf, .svg or .png.")]
+NORMS_HELP = "IDs, names or prescriptions, each as one argument. Name=NORM gives one a name of your own."
+Norms = Annotated[list[str], Argument(metavar="NORM", help=NORMS_HELP)]
 Ratios = Annotated[list[str] | None, Option("--bc", metavar="X,X,…", help="Ratios of benefit to cost.  [default: 5]")]
 
 
@@ -115,3 +149,8 @@ def one_or_list(texts: list[str] | None, flag: str) -> float | list[float] | Non
     """The numbers from every use of an option."""
     values = [value for text in texts or () for part in text.split(",") for value in axis(part, flag)]
     return values if len(values) > 1 else next(iter(values), None)
+
+
+def about(result: "Result") -> dict[str, Any]:
+    """The keys of a JSON document that say what was simulated."""
+    return {"parameters": result.values, "conventions": result.parameters.conventions, "version": result.version}

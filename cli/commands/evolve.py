@@ -18,10 +18,12 @@ def command(
     selection: Annotated[
         list[str] | None, Option(metavar="β,β,…", help="Strengths of selection.  [default: 1]")
     ] = None,
+    vary: p.Vary,
     sampling: p.Sampling,
     running: p.RunningOptions,
     payoffs: Annotated[Path | None, Option(metavar="FILE", help="Write the payoffs at each mixture as CSV.")] = None,
-    outputs: p.OutputOptions,
+    plot: p.Plot = None,
+    outputs: p.TableOutputs,
 ) -> None:
     """Find which norms prevail in evolution, with private opinions.
 
@@ -41,4 +43,6 @@ def command(
         "bc": p.one_or_list(bc, "--bc"),
         "selection": p.one_or_list(selection, "--selection"),
     }
-    carry_out("evolve", norms, population | sampling | own, running, replace(outputs, payoffs=payoffs))
+    carry_out(
+        "evolve", norms, population | vary | sampling | own, running, replace(outputs, plot=plot, payoffs=payoffs)
+    )

@@ -18,16 +18,14 @@ def command(
     population: p.Population,
     bc: p.Ratios = None,
     rivals: Annotated[bool, Option("--rivals", help="Try each lone rival, and say if the norm is robust.")] = False,
-    min_cooperation: Annotated[
-        float | None, Option(metavar="X", help="Cooperation that a robust norm must reach.  [default: 0.8]")
-    ] = None,
-    tolerance: Annotated[
-        float | None, Option(metavar="X", help="What a rival of a robust norm may gain.  [default: 0.01]")
-    ] = None,
+    levels: p.Levels,
+    vary: p.Vary,
     sampling: p.Sampling,
     running: p.RunningOptions,
     matrix: Annotated[Path | None, Option(metavar="FILE", help="Draw who thinks what of whom at the end.")] = None,
-    outputs: p.OutputOptions,
+    graph: Annotated[Path | None, Option(metavar="FILE", help="Draw the transition graph, as measured.")] = None,
+    plot: p.Plot = None,
+    outputs: p.TableOutputs,
 ) -> None:
     """Simulate a finite population with private opinions.
 
@@ -44,6 +42,6 @@ def command(
     """
     from normscope.cli.experiments import carry_out
 
-    own = {"players": p.split(players), "bc": p.one_or_list(bc, "--bc")}
-    levels = {"rivals": rivals, "min_cooperation": min_cooperation, "tolerance": tolerance}
-    carry_out("simulate", norms, population | sampling | own | levels, running, replace(outputs, matrix=matrix))
+    own = {"players": p.split(players), "bc": p.one_or_list(bc, "--bc"), "rivals": rivals}
+    outputs = replace(outputs, plot=plot, matrix=matrix, graph=graph)
+    carry_out("simulate", norms, population | levels | vary | sampling | own, running, outputs)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from itertools import islice, product
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment
 from normscope.core.interface.arguments import check_seed, flag, is_several, number_between, shown
 from normscope.core.interface.errors import InputError, PassedOver
 from normscope.core.interface.wording import is_for_commands
+from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike
 from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit, check_selection
 from normscope.core.populations.players import (
@@ -31,7 +33,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {name: option.check for name, op
     "bc": lambda value, _: check_benefit(value),
     "selection": lambda value, _: check_selection(value),
 }
-_CALLER = 4  # frames up from a warning in `experiment_of`
+_CALLER = 5  # frames up from a warning in `experiment_of`
 
 
 def experiment_of(
@@ -75,7 +77,7 @@ def experiment_of(
 
     taking_part, is_split = as_norms(norms), players is not None and len(players) != 1
     if command == "evolve" and len(taking_part) == 1:
-        taking_part += tuple(norm for norm in (ALLC, ALLD) if norm not in taking_part)
+        taking_part = _with_allc_and_alld(taking_part[0])
     if is_split and command == "evolve":
         raise InputError(
             "players must be one number here, since evolution goes through every mixture. "
@@ -103,6 +105,17 @@ def experiment_of(
         vary=tuple(axes.items()),
         **free,
     )
+    _check_points(experiment)
+    return experiment
+
+
+def _with_allc_and_alld(norm: Norm) -> tuple[Norm, ...]:
+    return (norm, *(other for other in (ALLC, ALLD) if other != norm))
+
+
+def with_norm(experiment: Experiment, norm: Norm) -> Experiment:
+    """The same experiment about another single norm."""
+    experiment = replace(experiment, norms=_with_allc_and_alld(norm) if experiment.command == "evolve" else (norm,))
     _check_points(experiment)
     return experiment
 

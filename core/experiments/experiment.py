@@ -13,7 +13,7 @@ from normscope.core.norms.notation import name_of
 from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel
 from normscope.core.populations.players import numbers_of_players
 from normscope.core.populations.rivals import Robustness
-from normscope.core.populations.sampling import Sampling
+from normscope.core.populations.sampling import REPLICATES, Sampling
 
 SYMBOLS = {name: option.symbol for name, option in OPTIONS.items()} | {"players": "N", "bc": "b/c", "selection": "β"}
 FREE = ("bc", "selection")  # payoffs and fixation follow from the help that was measured, so these cost no simulation
@@ -32,6 +32,7 @@ class Experiment:
     sweeps: int | None  # None stands for the default, which depends on the players
     warm_up: int | None
     seed: int
+    replicates: int = REPLICATES
     bc: float = USUAL_BC
     selection: float | None = None  # for `evolve`
     robustness: Robustness | None = None  # if rivals are tried
@@ -92,7 +93,9 @@ class Experiment:
     @cached_property
     def sampling(self) -> Sampling:
         """Of a point."""
-        return Sampling.given(self.sweeps, self.warm_up, self.seed, sum(self.players), _USUAL_SWEEPS[self.command])
+        return Sampling.given(
+            self.sweeps, self.warm_up, self.seed, sum(self.players), _USUAL_SWEEPS[self.command], self.replicates
+        )
 
     @property
     def format_version(self) -> int:
@@ -103,9 +106,15 @@ class Experiment:
     def stored(self) -> dict[str, Any]:
         """As one mapping that JSON can hold. A parameter that is varied is null beside `vary`."""
         own = {"players": list(self.players), "sweeps": self.sweeps, "warm_up": self.warm_up, "seed": self.seed}
-        norms = {"norms": [str(norm.id) for norm in self.norms], "reputations": [norm.k for norm in self.norms]}
+        norms: dict[str, Any] = {"norms": [str(norm.id) for norm in self.norms]}
+        norms |= {"reputations": [norm.k for norm in self.norms], "names": [norm.given_name for norm in self.norms]}
         values = {"command": self.command, **norms, **self.model.stored(), **own}
-        values |= {"bc": self.bc, "selection": self.selection, "rivals": self.robustness is not None}
+        values |= {
+            "replicates": self.replicates,
+            "bc": self.bc,
+            "selection": self.selection,
+            "rivals": self.robustness is not None,
+        }
         values |= vars(self.robustness) if self.robustness else {}
         values |= {name: None for name, _ in self.vary if name != "players" or len(self.players) == 1}
         return values | {"each_alone": self.each_alone, "vary": {name: list(axis) for name, axis in self.vary}}
@@ -115,14 +124,18 @@ class Experiment:
         vary = tuple((name, tuple(axis)) for name, axis in stored["vary"].items() if name in SYMBOLS)
         values = {name: axis[0] for name, axis in vary if name not in OPTIONS}
         values = dict(stored) | {name: value for name, value in values.items() if stored[name] is None}
+        norms = (Norm(int(number), k) for number, k in zip(values["norms"], values["reputations"], strict=True))
         return cls(
             command=values["command"],
-            norms=tuple(Norm(int(number), k) for k, number in zip(values["reputations"], values["norms"], strict=True)),
+            norms=tuple(norm.named(name) if name else norm for norm, name in zip(norms, values["names"], strict=True)),
             model=PopulationModel(**{name: values[name] for name in OPTIONS if values.get(name) is not None}),
             players=tuple(stored["players"] or [values["players"]]),
             robustness=Robustness(values["min_cooperation"], values["tolerance"]) if values["rivals"] else None,
             vary=vary,
-            **{name: values[name] for name in ("sweeps", "warm_up", "seed", "bc", "selection", "each_alone")},
+            **{
+                name: values[name]
+                for name in ("sweeps", "warm_up", "seed", "replicates", "bc", "selection", "each_alone")
+            },
         )
 
     def __str__(self) -> str:

@@ -1,10 +1,10 @@
 """The results at all points of a grid."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from warnings import warn
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment, axis_in_words, value_in_words
 from normscope.core.experiments.plans import plans_of
 from normscope.core.interface.arrays import Floats
-from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
+from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
 from normscope.core.interface.errors import Caveat
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.populations.evolution import Evolution
@@ -40,21 +40,10 @@ class Curve(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Grid(Sequence[R], Generic[R]):
+class Grid(Listing[R]):
     """A result for each point. The last varied parameter runs fastest, or the norm if each is alone."""
 
     experiment: Experiment
-    points: tuple[R, ...]
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    @overload
-    def __getitem__(self, place: int) -> R: ...
-    @overload
-    def __getitem__(self, place: slice) -> Sequence[R]: ...
-    def __getitem__(self, place: int | slice) -> R | Sequence[R]:
-        return self.points[place]
 
     def __repr__(self) -> str:
         return f"<Grid of {len(self):,} points: {self.experiment}>"
@@ -118,7 +107,7 @@ class Grid(Sequence[R], Generic[R]):
         """The main estimates."""
         shape, found = list(map(len, self.varied.values())), []
         each = len(self.experiment.norms) if self.experiment.each_alone else 1
-        for points in (self.points[place::each] for place in range(each)):
+        for points in (self[place::each] for place in range(each)):
             warned = np.array([len(point.warnings) > 0 for point in points], float).reshape(shape)
             estimates = [_main_estimates(point, "bc" in self.varied) for point in points]
             for place, (quantity, norm, *_) in enumerate(estimates[0]):
@@ -198,4 +187,4 @@ def grid_from(experiment: Experiment, measured: Iterable[Measurement], version: 
     names = sorted(experiment.axes, key=lambda name: name in FREE)
     places = np.arange(len(results)).reshape([len(experiment.axes[name]) for name in names])
     in_order = places.transpose([names.index(name) for name in experiment.axes]).ravel()
-    return Grid(experiment, tuple(results[place] for place in in_order))
+    return Grid(tuple(results[place] for place in in_order), experiment)

@@ -45,7 +45,8 @@ class Plan(ABC):
     def replicate(self, place: int) -> Replicate:
         """All replicates of a batch come before those of the next."""
         batch, number = divmod(place, self.point.sampling.replicates)
-        return Replicate(*self._batch(self.batches[batch]), self.point.sampling, self.batches[batch], number)
+        batch, with_opinions = self.batches[batch], self.point.command == "simulate"
+        return Replicate(*self._batch(batch), self.point.sampling, batch, number, with_opinions)
 
     @abstractmethod
     def _batch(self, batch: int) -> tuple[Game, list[Mixture]]: ...
@@ -93,7 +94,7 @@ class SimulationPlan(Plan):
                 measured[:own], self._game, point.groups, values.get("bc", point.bc), point.sampling
             )
             if point.robustness:
-                result = with_rivals(result, help_in(measured[own:], point.sampling), point.robustness)
+                result = with_rivals(result, measured[own:], self._game, point.robustness)
             results.append(replace(result, warnings=(*self._doubts_about_labels(), *result.warnings)))
         return results
 

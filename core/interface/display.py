@@ -2,13 +2,32 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Table: TypeAlias = tuple[Sequence[str], Sequence[Sequence[object]]]  # a header and rows
+T = TypeVar("T", covariant=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Listing(Sequence[T]):
+    """A result that is a sequence of smaller ones."""
+
+    parts: tuple[T, ...]
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    @overload
+    def __getitem__(self, place: int) -> T: ...
+    @overload
+    def __getitem__(self, place: slice) -> Sequence[T]: ...
+    def __getitem__(self, place: int | slice) -> T | Sequence[T]:
+        return self.parts[place]
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -82,12 +82,29 @@ class Evolution(Result):
         return f"{super().heading}; {self.settings['selection']}"
 
     def procedure(self, results: Sequence[Any]) -> list[str]:
+        contests = "; ".join(dict.fromkeys(", ".join(result.names) for result in results))
         return [
-            f"We let {', '.join(self.names)} compete, and simulated every mixture of two of them.",
+            f"We let these norms compete: {contests}. We simulated every mixture of two of them.",
             "Fixation probabilities follow from the mean payoffs by the Fermi rule with strength of selection β "
             "(Traulsen, Nowak and Pacheco, Phys. Rev. E 74, 011909, 2006), and abundances from the limit of rare "
             "mutations (Fudenberg and Imhof, J. Econ. Theory 131, 251, 2006). Their errors come from the jackknife.",
         ]
+
+    @property
+    def reason(self) -> str:
+        """Why the first norm has its abundance, in words."""
+
+        def times(resident: int, mutant: int) -> str:
+            log = self.log10_fixation[resident, mutant] + math.log10(self.players)
+            return f"{10**log:.2g}" if log > -3 else f"10^{log:.0f}"
+
+        others = range(1, len(self.names))
+        lost = " and ".join(f"{times(0, t)} for {self.names[t]}" for t in others)
+        won = " and ".join(f"{times(t, 0)} among {self.names[t]}" for t in others)
+        return (
+            f"As a multiple of a neutral mutant's, the chance to take over from this norm is about {lost}. Its own "
+            f"chance to take over is {won}. So it prevails for {self.abundances[0]:.1%} of the time."
+        )
 
     def estimates_of(self, s: int) -> dict[str, Any]:
         row = estimate("abundance", self.abundances[s], self.abundances_error[s])

@@ -14,9 +14,12 @@ from normscope.core.populations.sampling import Sampling
 
 
 class Measurement(NamedTuple):
-    """All arrays are flat, as they are stored. All but the first are empty unless a population is played in detail."""
+    """All arrays are flat, as they are stored. What was not measured is empty."""
 
     help: Floats  # [half, mixture, donor's group, recipient's group]; it is 0 where there is no such pair
+    # [mixture, group, group that is seen, opinion of oneself, opinion of the other]: shares, or NaN without such a pair
+    views: Floats = np.empty(0)
+    # The rest is only for batch 0.
     course: Floats = np.empty(0)  # [interval]: the cooperation between each of `Sampling.times` and the next
     opinions: Floats = np.empty(0)  # [group, opinion]
     agreement: Floats = np.empty(0)  # [group]; it is NaN for a group of less than two
@@ -32,11 +35,12 @@ class Replicate:
     sampling: Sampling
     batch: int  # picks the random numbers, with `number`. Batch 0 is one population, which is recorded in detail.
     number: int
+    with_opinions: bool = True
 
     def run(self, played: Callable[[int], None] = lambda _: None) -> Measurement:
         """Tells `played` of its sweeps every few milliseconds. That can raise an exception to end the replicate."""
         seed = np.random.SeedSequence(self.sampling.seed, spawn_key=(self.number, self.batch))
-        batch = Batch(self.game, self.mixtures, seed)
+        batch = Batch(self.game, self.mixtures, seed, self.with_opinions)
         at_once, halves, sums = sweeps_at_once(batch.size), self.sampling.halves(self.number), []
         times, helping_until, so_far, now = [0] if self.batch else self.sampling.times.tolist(), [0], 0, 0
         for sweeps in (self.sampling.warm_up, *halves):
@@ -50,16 +54,19 @@ class Replicate:
         pairs = np.maximum(1, pairs_between(np.array([mixture.players for mixture in self.mixtures])))
         intended = np.array([half.helpers / (pairs * sweeps) for half, sweeps in zip(sums[1:], halves, strict=True)])
         help = intended.ravel() * (1 - self.game.parameters.mu_e)
-        return Measurement(help) if self.batch else self._in_detail(help, batch, helping_until, *sums[1:])
+        if not self.with_opinions:
+            return Measurement(help)
+        cases = (views := sums[1].views + sums[2].views).sum((-2, -1), keepdims=True)
+        measured = Measurement(help, (views / np.where(cases, cases, np.nan)).ravel())
+        return measured if self.batch else self._in_detail(measured, batch, helping_until, *sums[1:])
 
     def _in_detail(
-        self, help: Floats, batch: Batch, helping_until: list[int], first: Sums, second: Sums
+        self, measured: Measurement, batch: Batch, helping_until: list[int], first: Sums, second: Sums
     ) -> Measurement:
         intended = np.diff(helping_until) / (np.diff(self.sampling.times) * batch.size * (batch.size - 1))
         holders, players = first.holders + second.holders, np.array(self.mixtures[0].players)
         held = np.where(players > 0, holders.sum(1), np.nan)
-        return Measurement(
-            help,
+        return measured._replace(
             course=intended * (1 - self.game.parameters.mu_e),
             opinions=(holders / held[:, None]).ravel(),
             agreement=(first.agreeing + second.agreeing) / (held * np.where(players > 1, players - 1, np.nan)),
@@ -67,11 +74,22 @@ class Replicate:
         )
 
 
+def _by_replicate(flat: Iterable[Floats], sampling: Sampling, shape: tuple[int, ...]) -> Floats:
+    """Joins the replicates of each batch in turn. `shape` has −1 for the axis of mixtures."""
+    n = sampling.replicates
+    batches = [np.array(batch).reshape(n, *shape) for batch in zip(*[iter(flat)] * n, strict=True)]
+    return np.concatenate(batches, axis=1 + shape.index(-1))
+
+
 def help_in(measured: Iterable[Measurement], sampling: Sampling, groups: int = 2) -> Floats:
-    """From the replicates of each batch in turn, by [replicate, half, mixture, donor's group, recipient's group]."""
-    flat, n = (one.help for one in measured), sampling.replicates
-    batches = [np.array(batch).reshape(n, 2, -1, groups, groups) for batch in zip(*[flat] * n, strict=True)]
-    return np.concatenate(batches, axis=2)
+    """By [replicate, half, mixture, donor's group, recipient's group]."""
+    return _by_replicate((one.help for one in measured), sampling, (2, -1, groups, groups))
+
+
+def views_in(measured: Iterable[Measurement], sampling: Sampling, game: Game, groups: int = 2) -> Floats:
+    """By [replicate, mixture, group, group that is seen, opinion of oneself, opinion of the other]."""
+    shape = (-1, groups, groups, game.verdicts.levels.max(), game.rules.levels.max())
+    return _by_replicate((one.views for one in measured), sampling, shape)
 
 
 def pairs_between(players: Ints) -> Ints:

@@ -1,9 +1,11 @@
 """What a lone rival gains among a norm's players, and whether the norm is robust."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from normscope.core.interface.arguments import real_between
+from normscope.core.interface.display import with_error
 from normscope.core.norms.norm import Norm
 
 _CLEAR = 3.0  # standard errors between an estimate and its threshold
@@ -11,12 +13,55 @@ _CLEAR = 3.0  # standard errors between an estimate and its threshold
 
 @dataclass(frozen=True)
 class Rival:
-    """`gain` is the payoff of one player with this norm, less that of each of the N − 1 residents around it."""
+    """One player with this norm among N − 1 residents. `x_error` is the standard error of `x`.
+
+    `gain` is its payoff less a resident's, and the rest says why. It gives `help_given` to residents and gets
+    `help_received` from them, while they give each other `resident_help`. `opinions` are those that residents hold of
+    it, and `resident_opinions` those that they hold of each other. `cell_share` is how often, as a donor, it is in the
+    cell in which it acts otherwise; that is NaN for ALLC and ALLD.
+    """
 
     name: str
     norm: Norm
     gain: float
     gain_error: float
+    help_given: float = math.nan
+    help_given_error: float = math.nan
+    help_received: float = math.nan
+    help_received_error: float = math.nan
+    resident_help: float = math.nan
+    resident_help_error: float = math.nan
+    cell_share: float = field(default=math.nan, compare=False)  # since NaN equals nothing
+    cell_share_error: float = field(default=math.nan, compare=False)
+    opinions: dict[str, float] = field(default_factory=dict, hash=False)
+    opinions_error: dict[str, float] = field(default_factory=dict, hash=False)
+    resident_opinions: dict[str, float] = field(default_factory=dict, hash=False)
+    resident_opinions_error: dict[str, float] = field(default_factory=dict, hash=False)
+
+    @property
+    def reason(self) -> str:
+        """Where its gain or loss comes from, in words."""
+        who = f"A lone {self.name}"
+        if not math.isnan(self.cell_share):
+            action = "helps" if self.norm.P[tuple(map(self.norm.letters.index, self.name))] else "defects"
+            who = f"A lone rival who {action} at {self.name} is in that cell in {self.cell_share:.1%} of its rounds. It"
+        outcome = f"{'gains' if self.gain > 0 else 'loses'} {with_error(abs(self.gain), self.gain_error)}"
+        return (
+            f"{who} gives help in {self.help_given:.1%} of its rounds as a donor, and gets it in "
+            f"{self.help_received:.1%} of those as a recipient, where residents have {self.resident_help:.1%} of both. "
+            f"So it {outcome}."
+        )
+
+
+RIVAL_ESTIMATES = (
+    "gain",
+    "help_given",
+    "help_received",
+    "resident_help",
+    "cell_share",
+    "opinions",
+    "resident_opinions",
+)
 
 
 @dataclass(frozen=True)

@@ -29,14 +29,16 @@ class Sampling:
     replicates: int = REPLICATES
 
     @classmethod
-    def given(cls, sweeps: int | None, warm_up: int | None, seed: int, players: int, usual: int) -> "Sampling":
+    def given(
+        cls, sweeps: int | None, warm_up: int | None, seed: int, players: int, usual: int, replicates: int = REPLICATES
+    ) -> "Sampling":
         """A replicate has `usual` sweeps for up to 50 players, and fewer for more, whose fluctuations are smaller."""
         if sweeps is None:
-            sweeps = REPLICATES * max(200, min(usual, usual * 50 // words_in_a_sweep(players)))
-        sweeps = number_between(sweeps, "sweeps", 2 * REPLICATES, MOST_SWEEPS)
+            sweeps = replicates * max(200, min(usual, usual * 50 // words_in_a_sweep(players)))
+        sweeps = number_between(sweeps, "sweeps", 2 * replicates, MOST_SWEEPS)
         if warm_up is None:
-            warm_up = max(_LEAST_WARM_UP, sweeps // REPLICATES // 5)
-        return cls(sweeps, number_between(warm_up, "warm_up", 0, MOST_SWEEPS // REPLICATES), seed)
+            warm_up = max(_LEAST_WARM_UP, sweeps // replicates // 5)
+        return cls(sweeps, number_between(warm_up, "warm_up", 0, MOST_SWEEPS // REPLICATES), seed, replicates)
 
     def halves(self, replicate: int) -> tuple[int, int]:
         """The measured sweeps of one replicate, in two parts that can be compared."""

@@ -1,7 +1,9 @@
 """What one mixture of norms does in the long run."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,12 +11,21 @@ import numpy as np
 
 from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
+from normscope.core.interface.errors import InputError
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.norms.notation import name_of
 from normscope.core.populations.estimates import caveats, mean_and_error
 from normscope.core.populations.fast.batch import Game
+from normscope.core.populations.flows import MeasuredEdge, measured_flows
 from normscope.core.populations.players import rivals_of
-from normscope.core.populations.replicates import Measurement, cooperation_from, help_in, pairs_between, payoffs_from
+from normscope.core.populations.replicates import (
+    Measurement,
+    cooperation_from,
+    help_in,
+    pairs_between,
+    payoffs_from,
+    views_in,
+)
 from normscope.core.populations.result import Result, estimate, short_methods
 from normscope.core.populations.rivals import Rival, Robustness
 from normscope.core.populations.rules import opinion_names
@@ -39,7 +50,8 @@ class Simulation(Result):
     """The result of `simulate`. Arrays follow the order of the norms, and `x_error` is the standard error of `x`.
 
     `help[s, t]` is the share of rounds with a donor of norm s and a recipient of norm t in which help is given.
-    `opinions[s]` has the share of each reputation among all opinions that players of norm s hold. `agreement[s]` is the
+    `opinions[s]` has the share of each reputation among all opinions that players of norm s hold, and
+    `opinions_of[s][t]` among those that they hold of other players of norm t. `agreement[s]` is the
     probability that two of them have the same opinion of a player. What needs more players of a norm than it has
     is NaN. `matrix[i, j]` is what i thinks of j at the end of the first replicate, as a place among the keys of
     `opinions` for i's norm. `rivals` is empty, and `robustness` and `is_robust` are None, unless rivals were asked for.
@@ -52,6 +64,8 @@ class Simulation(Result):
     payoffs_error: Floats = field(repr=False)
     opinions: tuple[dict[str, float], ...] = field(repr=False)
     opinions_error: tuple[dict[str, float], ...] = field(repr=False)
+    opinions_of: tuple[tuple[dict[str, float], ...], ...] = field(repr=False)
+    opinions_of_error: tuple[tuple[dict[str, float], ...], ...] = field(repr=False)
     agreement: Floats = field(repr=False)
     agreement_error: Floats = field(repr=False)
     matrix: Ints = field(repr=False)
@@ -118,6 +132,13 @@ class Simulation(Result):
             for key in max(self.opinions, key=len)
         ]
         yield ["opinion", *(f"held by {name}" for name in names)], rows
+        if len(names) > 1:
+            keys, rows = max(self.opinions, key=len), []
+            for s, t in product(range(len(names)), repeat=2):
+                shares, errors = self.opinions_of[s][t], self.opinions_of_error[s][t]
+                cells = (with_error(shares[key], errors[key]) if key in shares else "" for key in keys)
+                rows.append([names[s], names[t], *cells])
+            yield ["opinions held by", "about", *keys], rows
 
     def table_of_rivals(self) -> Table:
         tolerance = self.robustness.tolerance if self.robustness else 0
@@ -126,6 +147,35 @@ class Simulation(Result):
         ]
         return ["rival", "its payoff less a resident's", ""], rows
 
+    def table_of_reasons(self) -> Table:
+        """Shares in per cent. The first row has what the residents beside the strongest rival do among themselves."""
+        keys, best = list(self.opinions[0]), self.strongest_rival
+        usual = [best.resident_help, best.resident_help, math.nan, *best.resident_opinions.values()]
+        shares = {"(residents)": usual}
+        shares |= {r.name: [r.help_given, r.help_received, r.cell_share, *r.opinions.values()] for r in self.rivals}
+        rows = [[name, *("–" if math.isnan(x) else f"{x:.1%}" for x in own)] for name, own in shares.items()]
+        return ["rival", "gives", "gets", "in its cell", *(f"seen as {key}" for key in keys)], rows
+
+    @property
+    def reasons(self) -> str:
+        """What goes with `table_of_reasons`."""
+        errors = [
+            [r.help_given_error, r.help_received_error, r.cell_share_error, *r.opinions_error.values()]
+            for r in self.rivals
+        ]
+        return (
+            "A rival gives help in this share of its rounds as a donor, and gets it in this share as a recipient. "
+            "It is in its cell when it holds those opinions of itself and of the recipient. It is seen so by the "
+            f"residents. No standard error in this table is above {np.nanmax(errors):.2%}."
+        )
+
+    @cached_property
+    def flows(self) -> list[MeasuredEdge]:
+        """The edges of the transition graph as observers judge, commonest first. They are measured on first use."""
+        if len(self.norms) > 1 or self.parameters.scores:
+            raise InputError("A transition graph is for one norm alone, without scores. Simulate that.")
+        return measured_flows(Game(self.norms, self.parameters), self.size, self.sampling)
+
     def estimates_of(self, s: int) -> dict[str, Any]:
         row = {"norm_players": self.players[s]} | estimate("payoff", self.payoffs[s], self.payoffs_error[s])
         row |= estimate("agreement", self.agreement[s], self.agreement_error[s])
@@ -133,6 +183,8 @@ class Simulation(Result):
             row |= estimate(f"opinion_{key}", share, self.opinions_error[s][key])
         for t, label in enumerate(self.labels if len(self.names) > 1 else ()):
             row |= estimate(f"help_for_{label}", self.help[s, t], self.help_error[s, t])
+            for key, share in self.opinions_of[s][t].items():
+                row |= estimate(f"opinion_{key}_of_{label}", share, self.opinions_of_error[s][t][key])
         if self.rivals:
             row |= {"robust": self.is_robust, "rival": self.strongest_rival.name}
             row |= estimate("gain", self.strongest_rival.gain, self.strongest_rival.gain_error)
@@ -146,18 +198,46 @@ class Simulation(Result):
 
     def _repr_html_(self) -> str:
         title = f"Cooperation {with_error(self.cooperation, self.cooperation_error)}: {self.heading}"
-        tables = [*self.tables(), *([self.table_of_rivals()] if self.rivals else [])]
-        method = " ".join([AGREEMENT, *[RIVALS] * bool(self.rivals), short_methods([self])])
-        notes = filter(None, [self.verdict, *self.warnings, method])
+        tables = [*self.tables(), *([self.table_of_rivals(), self.table_of_reasons()] if self.rivals else [])]
+        method = " ".join([AGREEMENT, *([RIVALS, self.reasons] if self.rivals else []), short_methods([self])])
+        notes = filter(None, [self.verdict, self.strongest_rival.reason if self.rivals else "", *self.warnings, method])
         return html_result(title, *(html_table(*table) for table in tables), notes=notes)
 
 
-def with_rivals(result: Simulation, help: Floats, robustness: Robustness) -> Simulation:
-    """`help` is as from `help_in`, with a mixture for each rival of the one norm."""
-    norms = rivals_of(result.norms[0])
-    payoffs = payoffs_from(help.mean(1), np.array([result.size - 1, 1]), result.bc)
-    gains, errors = (values.tolist() for values in mean_and_error(payoffs[..., 1] - payoffs[..., 0]))
-    rivals = tuple(map(Rival, norms, norms.values(), gains, errors))
+def _named(keys: Iterable[str], shares: Floats) -> dict[str, float]:
+    """A norm with fewer reputations than the others has fewer keys than there are shares."""
+    return dict(zip(keys, shares.tolist(), strict=False))
+
+
+def with_rivals(result: Simulation, measured: Sequence[Measurement], game: Game, robustness: Robustness) -> Simulation:
+    """`measured` has a mixture for each rival of the one norm. Group 0 are the residents, and group 1 is the rival."""
+    norms, help = rivals_of(result.norms[0]), help_in(measured, result.sampling)
+    shares, views = help.mean(1), views_in(measured, result.sampling, game)
+    payoffs = payoffs_from(shares, np.array([result.size - 1, 1]), result.bc)
+    # By [replicate, rival, cell]. Scores are read as B below 0, and as G from there on.
+    own = views[:, :, 1, 0]
+    cells = (np.add.reduceat(own, [0, scores], axis=-1) if (scores := game.parameters.scores) else own).reshape(
+        *own.shape[:2], -1
+    )
+    in_cell = np.full(own.shape[:2], np.nan)
+    in_cell[:, 2:] = np.diagonal(cells[:, 2:], axis1=1, axis2=2)
+    samples = {
+        "gain": payoffs[..., 1] - payoffs[..., 0],
+        "help_given": shares[..., 1, 0],
+        "help_received": shares[..., 0, 1],
+        "resident_help": shares[..., 0, 0] if result.size > 2 else np.full(own.shape[:2], np.nan),
+        "cell_share": in_cell,
+        "opinions": views[:, :, 0, 1].sum(-2),
+        "resident_opinions": views[:, :, 0, 0].sum(-2),
+    }
+    columns: dict[str, list[Any]] = {}
+    for name, values in samples.items():
+        for key, column in zip((name, f"{name}_error"), mean_and_error(values), strict=True):
+            columns[key] = column.tolist() if column.ndim == 1 else [_named(result.opinions[0], row) for row in column]
+    rivals = tuple(
+        Rival(name, norm, **{key: column[place] for key, column in columns.items()})
+        for place, (name, norm) in enumerate(norms.items())
+    )
     kinds = ("among the residents beside", "for", "from", "between players like")
     names = [f"help {kind} the rival {name}" for name in norms for kind in kinds]
     is_robust, uncertain = robustness.verdict(result.cooperation, result.cooperation_error, rivals)
@@ -179,8 +259,12 @@ def simulation_from(
     agreement, agreement_error = mean_and_error(np.array([record.agreement for record in measured]))
     keys = [opinion_names(norms[0] if parameters.is_public else norm, parameters) for norm in norms]
     opinions, opinions_error = (
-        tuple(dict(zip(own, row, strict=False)) for own, row in zip(keys, table.tolist(), strict=True))
+        tuple(map(_named, keys, table))
         for table in mean_and_error(np.array([record.opinions.reshape(len(norms), -1) for record in measured]))
+    )
+    opinions_of, opinions_of_error = (
+        tuple(tuple(_named(own, row) for row in rows) for own, rows in zip(keys, table, strict=True))
+        for table in mean_and_error(views_in(measured, sampling, game, len(norms))[:, 0].sum(-2))
     )
 
     tested = np.dstack([cooperation_from(halves, numbers), halves.reshape(len(halves), 2, -1)])
@@ -199,6 +283,8 @@ def simulation_from(
         payoffs_error=payoffs_error,
         opinions=opinions,
         opinions_error=opinions_error,
+        opinions_of=opinions_of,
+        opinions_of_error=opinions_of_error,
         agreement=agreement,
         agreement_error=agreement_error,
         matrix=measured[0].matrix.reshape(sum(players), -1),

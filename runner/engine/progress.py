@@ -27,6 +27,7 @@ class Watcher:
 def watching() -> Iterator[Watcher]:
     """The watcher that suits the caller. A command or a notebook shows progress, and a script stays quiet."""
     if not wording.is_for_commands():
+        compiling.announce_anew()
         yield _NotebookBar() if _is_in_notebook() else Watcher()
     elif sys.stderr.isatty():
         with (bar := _TerminalBar()).progress, compiling.listening(bar.say):

@@ -1,7 +1,7 @@
 """Carries out an experiment: on threads, which write nothing, or as a run in a database."""
 
-from contextlib import closing
-from itertools import chain
+from collections.abc import Generator, Sequence
+from contextlib import closing, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from normscope.core.experiments.blocks import bytes_needed, core_seconds, sweeps_in
@@ -11,7 +11,7 @@ from normscope.core.experiments.plans import plans_of
 from normscope.core.interface.arguments import number_between
 from normscope.core.interface.errors import InputError
 from normscope.core.interface.wording import for_caller
-from normscope.runner.engine.progress import duration, watching
+from normscope.runner.engine.progress import Watcher, duration, watching
 from normscope.runner.engine.resources import available_cores, available_memory
 from normscope.runner.experiments.threads import on_threads
 
@@ -26,18 +26,27 @@ _MOST_WORKERS = 1024
 def conducted(experiment: Experiment, db: object = None, workers: int | None = None, **how: Any) -> Grid[Any]:
     """`how` has the other `Options` of a run."""
     if db is not None:
-        return grid_of(stored(experiment, db, workers=workers, **how))
+        return grid_of(stored(experiment, db, workers=workers, **how), experiment)
     for name in (name for name, value in how.items() if value is not None):
         raise InputError(f"A {name.replace('_', ' ')} is for a stored run. Add --db with the name of a file.")
+    advice = " With --db it would be stored as it goes, and could be resumed or spread over a cluster."
+    [grid] = each_conducted([experiment], workers, advice=advice)
+    return grid
+
+
+def each_conducted(
+    experiments: Sequence[Experiment], workers: int | None, watcher: Watcher | None = None, advice: str = ""
+) -> Generator[Grid[Any], None, None]:
+    """The results of each as they come, from one set of threads and under one bar of progress."""
     threads = available_cores() if workers is None else number_between(workers, "workers", 1, _MOST_WORKERS)
-    _check_fits(experiment)
-    with watching() as watcher:
-        if (seconds := core_seconds(experiment) / min(threads, available_cores())) > _LONG:
-            advice = "With --db it would be stored as it goes, and could be resumed or spread over a cluster."
-            watcher.say(for_caller(f"This will take about {duration(seconds)}. {advice}"))
-        replicates = chain.from_iterable(plans_of(experiment))
-        with closing(on_threads(replicates, threads, watcher, sweeps_in(experiment))) as measured:
-            return grid_from(experiment, measured)
+    for experiment in experiments:
+        _check_fits(experiment)
+    with nullcontext(watcher) if watcher else watching() as watcher:
+        if (seconds := sum(map(core_seconds, experiments)) / min(threads, available_cores())) > _LONG:
+            watcher.say(for_caller(f"This will take about {duration(seconds)}.{advice}"))
+        replicates = (one for experiment in experiments for plan in plans_of(experiment) for one in plan)
+        with closing(on_threads(replicates, threads, watcher, sum(map(sweeps_in, experiments)))) as measured:
+            yield from (grid_from(experiment, measured) for experiment in experiments)
 
 
 def stored(
@@ -53,9 +62,11 @@ def stored(
     return start_runs(db_path(db), [StoredExperiment(experiment=experiment)], Options(**how), shard)[0]
 
 
-def grid_of(run: "Run[StoredExperiment]") -> Grid[Any]:
+def grid_of(run: "Run[StoredExperiment]", experiment: Experiment | None = None) -> Grid[Any]:
+    """An `experiment` that equals the run's may give its norms other names."""
     run.check_complete()
-    return run.parameters.grid(run.location, run.number, run.version)
+    kind = run.parameters.model_copy(update={"experiment": experiment or run.parameters.experiment})
+    return kind.grid(run.location, run.number, run.version)
 
 
 def _check_fits(experiment: Experiment) -> None:

@@ -13,13 +13,14 @@ from normscope.runner.store.block import ResultsTable
 from normscope.runner.store.connection import reading
 from normscope.runner.store.read import decoded
 
-_TYPES = {"help": "<f8", "course": "<f8", "opinions": "<f8", "agreement": "<f8", "matrix": "u1"}
+_TYPES = {"help": "<f8", "views": "<f8", "course": "<f8", "opinions": "<f8", "agreement": "<f8", "matrix": "u1"}
 _SCHEMA = """CREATE TABLE IF NOT EXISTS measurements (
     run       INTEGER NOT NULL REFERENCES runs,
     block     INTEGER NOT NULL,
     point     INTEGER NOT NULL,
     place     INTEGER NOT NULL,
     help      BLOB NOT NULL,
+    views     BLOB,
     course    BLOB,
     opinions  BLOB,
     agreement BLOB,

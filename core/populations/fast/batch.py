@@ -31,6 +31,7 @@ class Sums(NamedTuple):
     helpers: Ints  # [mixture, donor's group, recipient's group]: in how many pairs the donor would help
     holders: Floats  # These two are as in `Measured`, and only for a mixture that is played alone.
     agreeing: Floats
+    views: Ints  # [mixture, group, group that is seen, opinion of oneself, opinion of the other]
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,10 @@ class Game:
 class Batch:
     """Up to eight mixtures with equally many groups and players. They share their events, so are not independent."""
 
-    def __init__(self, game: Game, mixtures: Sequence[Mixture], seed: np.random.SeedSequence) -> None:
+    def __init__(
+        self, game: Game, mixtures: Sequence[Mixture], seed: np.random.SeedSequence, with_opinions: bool = True
+    ) -> None:
+        """`with_opinions`, it measures these as well as help."""
         parameters, rules, groups = game.parameters, game.rules, np.arange(len(mixtures[0].norms))
         self._game, self._used, self.size = game, len(mixtures), sum(mixtures[0].players)
         lanes = [mixtures[lane % len(mixtures)] for lane in range(1 if len(mixtures) == 1 else LANES)]
@@ -70,6 +74,9 @@ class Batch:
             helping=aligned_zeros(sweeps_at_once(self.size), len(lanes)),
             holders=np.zeros((len(groups), rules.levels.max())),
             agreeing=np.zeros(len(groups)),
+            views=aligned_zeros(
+                self.size * with_opinions, len(groups), game.verdicts.levels.max(), rules.levels.max(), len(lanes)
+            ),
         )
         self.source = EventSource(self.size, parameters, for_events)
 
@@ -83,11 +90,19 @@ class Batch:
 
     def take_sums(self) -> Sums:
         """What has been measured since the last call."""
-        helpers, _, holders, agreeing = self._measured
+        helpers, _, holders, agreeing, at_least = self._measured
         by_recipient = [(helpers * member[:, None]).sum(0) for member in self._is_member.transpose(1, 0, 2)]
-        sums = Sums(np.array(by_recipient).T[: self._used], holders.copy(), agreeing.copy())
-        helpers[:], holders[:], agreeing[:] = 0, 0, 0
+        sums = Sums(np.array(by_recipient).T[: self._used], holders.copy(), agreeing.copy(), self._views())
+        helpers[:], holders[:], agreeing[:], at_least[:] = 0, 0, 0, 0
         return sums
+
+    def _views(self) -> Ints:
+        if not len(at_least := self._measured.views):
+            return at_least
+        views = np.einsum("jtl,jsxyl->lstxy", self._is_member, at_least)[: self._used]
+        views[..., :-1, :] -= views[..., 1:, :].copy()
+        views[..., :-1] -= views[..., 1:].copy()
+        return np.asarray(views)
 
     def opinions(self, mixture: int = 0) -> Ints:
         """The matrix [observer, player] as it is now."""

@@ -16,6 +16,9 @@ class Measured(NamedTuple):
     helping: Ints  # [sweep, lane]: in how many pairs the donor would help
     holders: Floats  # [group, opinion]: how many such opinions the group holds, summed over some of the sweeps
     agreeing: Floats  # [group]: likewise, in how many cases two of its players think the same of someone
+    # [player, group, x, y, lane]: likewise, how many others in the group think at least x of themselves, and at least y
+    # of the player. It is empty if nobody needs it.
+    views: Ints
 
 
 @inlined
@@ -61,3 +64,25 @@ def count_opinions(opinions: Ints, members: Ints, measured: Measured) -> None:
                 holders, at_least = at_least - above, above
                 measured.holders[group, z] += holders
                 measured.agreeing[group] += holders * (holders - 1)
+
+
+@inlined
+def count_views(
+    reputations: Reputations, opinions: Vectors, read: int, members: Ints, sums: Ints, zero: Vector
+) -> None:
+    """Adds to `sums`, which is `Measured.views`."""
+    k, (players, words, planes), groups = len(reputations), opinions.shape, members.shape[1]
+    in_group = as_array(vectors(members, zero), (words, groups))
+    views = as_array(vectors(sums, zero), (players * groups, k, planes + 1))
+    for word in range(words):
+        for x in range(k):
+            of_self = zero - 1 if x == 0 else zero
+            for donor in range(64 * word, min(64 * word + 64, players) if x else 0):
+                of_self |= opinions[donor, word, read + x - 1] & 1 << (donor & 63)
+            for player in range(players):
+                others = ~(1 << (player & 63)) if player >> 6 == word else -1
+                for group in range(groups):
+                    some = of_self & in_group[word, group] & others
+                    views[player * groups + group, x, 0] += count_ones(some)
+                    for z in range(planes):
+                        views[player * groups + group, x, z + 1] += count_ones(some & opinions[player, word, z])

@@ -5,7 +5,7 @@ import numpy as np
 from normscope.core.compilation.jit import Reputations, as_array, inlined, kernel
 from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.events import FRACTION, Meetings
-from normscope.core.populations.fast.measuring import Measured, count_helpers, count_opinions
+from normscope.core.populations.fast.measuring import Measured, count_helpers, count_opinions, count_views
 from normscope.core.populations.fast.packing import Packed
 from normscope.core.populations.fast.polynomials import of_two_opinions
 from normscope.core.populations.fast.vectors import (
@@ -72,8 +72,10 @@ def play(
                     _misassign(X, levels[word], observes & misassigned[place], stream, spread, zero)
         if sweep < sweeps:
             helping[sweep] = count_helpers(reputations, opinions, acting, read, packed.members, measured.helpers, zero)
-            if len(lanes) == 1 and sweep % 32 == min(sweeps // 2, 16):  # it is slow, and the shares vary little
-                count_opinions(packed.opinions, packed.members, measured)
+            if sweep % 32 == min(sweeps // 2, 16) and len(measured.views):  # it is slow, and the shares vary little
+                count_views(reputations, opinions, read, packed.members, measured.views, zero)
+                if len(lanes) == 1:
+                    count_opinions(packed.opinions, packed.members, measured)
         start = end
 
 

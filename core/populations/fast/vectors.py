@@ -15,6 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from normscope.core.compilation.jit import on_stack
 from normscope.core.interface.arrays import Ints
 
 # The numbers 0 … width − 1. As with reputations, the length of the tuple is known when a kernel is compiled.
@@ -96,7 +97,7 @@ def reserve_vectors(_: Any, places: Any, like: Any) -> Any:
     """Room on the stack, where it can be turned into registers, for as many vectors as the tuple `places` is long."""
 
     def emit(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(like), size=len(places))
+        return on_stack(builder, context.get_data_type(like), len(places))
 
     return types.CPointer(like)(places, like), emit
 

@@ -1,5 +1,6 @@
 """The fast kernel and the plain loop agree: exactly on the same events, and within errors on their own."""
 
+from itertools import permutations
 from types import SimpleNamespace
 
 import numpy as np
@@ -34,7 +35,7 @@ def compare_exactly(k, players, mixtures, **parameters):
     ]
     batch, rules = Batch(game, mixed, np.random.SeedSequence(players)), game.rules
     starts, events = [batch.opinions(lane) for lane in range(mixtures)], batch.source.draw(2 if players > 10 else 20)
-    helping, helpers = batch.play(events), batch.take_sums().helpers
+    helping, (helpers, *_, views) = batch.play(events), batch.take_sums()
     rates = (parameters.observation, parameters.mu_p, parameters.mu_e, parameters.mu_a)
     for lane in {0, mixtures - 1}:
         group_of = batch.group_of[:, lane]
@@ -42,15 +43,22 @@ def compare_exactly(k, players, mixtures, **parameters):
         assert tuple(is_member.sum(0)) == mixed[lane].players
         opinions_of = (starts[lane][:1] if parameters.is_public else starts[lane]).T.copy()
         opinions, helps = np.broadcast_to(opinions_of.T, (players, players)), []
+        matrices = []
         script = SimpleNamespace(random=as_draws(events, players, parameters).__next__)
         for rounds in np.diff([0, *events.meetings.moments, len(events.meetings.pairs)]):
             tables = (rules.R, rules.P, rules.levels)
             plain_loop.__wrapped__((), opinions_of, norm_of, *tables, rates, rounds, script, np.zeros((3, 3, 2)))
             helps.append(would_help(opinions, norm_of, rules.P))
+            matrices.append(opinions.copy())
         assert np.array_equal(batch.opinions(lane), opinions)
         assert players == 2 or not np.array_equal(opinions, starts[lane])
         assert helping[:, lane].tolist() == [at_moment.sum() for at_moment in helps[:-1]]
         assert np.array_equal(helpers[lane], is_member.T @ np.sum(helps[:-1], 0, int) @ is_member)
+        matrix, seen = matrices[len(helping) // 2], np.zeros_like(views[lane])
+        own = matrix.diagonal() >= parameters.scores if parameters.scores else matrix.diagonal()
+        for i, j in permutations(range(players), 2):
+            seen[group_of[i], group_of[j], int(own[i]), matrix[i, j]] += 1
+        assert np.array_equal(views[lane], seen)
 
 
 @pytest.mark.parametrize("players", [2, 5, 63, 64, 65, 127, 128, 129])

@@ -1,0 +1,65 @@
+"""Prints tables of estimates with their remarks, and writes tidy rows as CSV."""
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from normscope.cli.output import note, print_json, print_table, until_reader_leaves
+from normscope.cli.populations import Outputs
+from normscope.core.interface.display import Table
+from normscope.runner.files.output import write_file
+
+if TYPE_CHECKING:
+    from normscope.core.experiments.assessment import Assessment
+    from normscope.core.experiments.ranking import Ranking
+
+
+def print_tables(tables: Iterable[Table]) -> None:
+    """Columns of numbers and estimates stand to the right."""
+    for header, rows in tables:
+        columns = ([row[place] for row in rows] for place in range(len(header)))
+        is_number = (any(isinstance(x, int) or re.search(r" ± |\d%$", str(x)) for x in column) for column in columns)
+        print()
+        print_table(header, rows, "".join("r" if number else "l" for number in is_number))
+
+
+def print_paragraphs(*paragraphs: str) -> None:
+    for paragraph in (part for text in paragraphs for part in text.split("\n\n")):
+        print(f"\n{textwrap.fill(paragraph, 79, break_on_hyphens=False)}")
+
+
+def write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
+    rows, text = list(rows), io.StringIO()
+    table = csv.DictWriter(text, list({name: None for row in rows for name in row}), lineterminator="\n")
+    table.writeheader()
+    table.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+    write_file(path, text.getvalue().encode())
+    note(f"Wrote {path}.")
+
+
+def _cell(value: Any) -> Any:
+    """What is not defined is left empty. A spreadsheet would take text that begins like a formula for one."""
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+    return None if value != value else value
+
+
+def report(
+    result: "Assessment | Ranking", tables: Iterable[Table], remarks: list[str], document: dict[str, Any], out: Outputs
+) -> None:
+    with until_reader_leaves():
+        if out.json:
+            print_json(
+                document | ({"methods": result.methods()} if out.methods else {}) | {"warnings": result.warnings}
+            )
+        else:
+            print(textwrap.fill(result.heading, 79, break_on_hyphens=False))
+            print_tables(tables)
+            print_paragraphs(*remarks, *[result.methods()] * out.methods)
+    note(*result.warnings)
+    if out.csv:
+        write_csv(out.csv, result.rows())

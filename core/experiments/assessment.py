@@ -1,0 +1,205 @@
+"""All verdicts on a norm: is it stable in the paper's model, robust against lone rivals, and does it win?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from normscope.core.inspection.analysis import Analysis
+from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
+from normscope.core.interface.errors import InputError
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
+from normscope.core.norms.norm import Norm
+from normscope.core.norms.notation import name_of
+from normscope.core.populations.evolution import Evolution
+from normscope.core.populations.result import estimate, methods, settings_of
+from normscope.core.populations.simulation import Simulation
+from normscope.core.theory.model import PUBLIC, PublicModel
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+USUAL_RATIOS = (2.0, 3.0, 5.0)
+_PENDING = "…"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Card:
+    """One norm. `simulations` and `evolutions` have a result for each of the `ratios`, or are empty while under way."""
+
+    norm: Norm
+    ratios: tuple[float, ...]
+    analyses: tuple[Analysis, ...]
+    simulations: tuple[Simulation, ...] = ()
+    evolutions: tuple[Evolution, ...] = ()
+
+    @classmethod
+    def begun(cls, norm: Norm, ratios: tuple[float, ...], model: PublicModel) -> "Card":
+        return cls(norm, ratios, tuple(Analysis(norm, model, bc) for bc in ratios))
+
+    @property
+    def name(self) -> str:
+        return name_of(self.norm)
+
+    @property
+    def bc_range(self) -> tuple[float, float] | None:
+        """The open range of b/c in which it is a CESS under public reputations, or None."""
+        interval = self.analyses[0].interval
+        return (interval.low, interval.high) if self.analyses[0].is_cooperative and not interval.is_empty else None
+
+    @property
+    def private_cooperation(self) -> float:
+        return self.simulations[0].cooperation
+
+    @property
+    def private_cooperation_error(self) -> float:
+        return self.simulations[0].cooperation_error
+
+    @property
+    def by_bc(self) -> list[dict[str, Any]]:
+        return [
+            {"bc": tried.bc, "is_cess": public.is_cess, "robust": tried.is_robust, "rival": tried.strongest_rival.name}
+            | estimate("gain", tried.strongest_rival.gain, tried.strongest_rival.gain_error)
+            | estimate("abundance", evolved.abundances[0], evolved.abundances_error[0])
+            | estimate("cooperation", evolved.cooperation, evolved.cooperation_error)
+            for public, tried, evolved in zip(self.analyses, self.simulations, self.evolutions, strict=True)
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [f"Alone or with a rival: {text}" for one in self.simulations for text in one.warnings]
+        return list(
+            dict.fromkeys(found + [f"In evolution: {text}" for one in self.evolutions for text in one.warnings])
+        )
+
+    @property
+    def range_in_words(self) -> str:
+        if self.bc_range is None:
+            return "none"
+        low, high = self.bc_range
+        return f"above {low:.4g}" if high == float("inf") else f"{low:.4g} to {high:.4g}"
+
+    def cells(self) -> dict[str, list[str]]:
+        """What people see, with a cell for each b/c."""
+        pending, rivals = [_PENDING] * len(self.ratios), [one.strongest_rival for one in self.simulations]
+        shown = {
+            "a CESS": ["yes" if one.is_cess else "no" for one in self.analyses],
+            "cooperation alone": [with_error(one.cooperation, one.cooperation_error) for one in self.simulations],
+            "strongest rival": [rival.name for rival in rivals],
+            "its gain": [with_error(rival.gain, rival.gain_error) for rival in rivals],
+            "robust": ["yes" if one.is_robust else "no" for one in self.simulations],
+            "abundance": [with_error(one.abundances[0], one.abundances_error[0]) for one in self.evolutions],
+            "overall cooperation": [with_error(one.cooperation, one.cooperation_error) for one in self.evolutions],
+        }
+        return {name: cells or pending for name, cells in shown.items()}
+
+    def table(self) -> Table:
+        models = ["1 public", "2 lone rivals", "", "", "", "3 evolution", ""]
+        rows = [[model, name, *cells] for model, (name, cells) in zip(models, self.cells().items(), strict=True)]
+        return ["model", "", *(f"b/c = {bc:.15g}" for bc in self.ratios)], rows
+
+    def reasons(self, bc: float | None = None) -> list[str]:
+        """Why each verdict is as it is, at one of the ratios; by default the last."""
+        if bc is not None and bc not in self.ratios:
+            raise InputError(f"This card is for b/c = {', '.join(f'{x:g}' for x in self.ratios)}. Choose one of those.")
+        at = -1 if bc is None else self.ratios.index(bc)
+        found = [f"1 Under {PUBLIC}: {self.analyses[at].verdict}"]
+        found += [f"2 Against lone rivals: {one.strongest_rival.reason}" for one in self.simulations[at:][:1]]
+        return found + [f"3 In evolution: {one.reason}" for one in self.evolutions[at:][:1]]
+
+    def __repr__(self) -> str:
+        return f"<Card of {self.name}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Listing[Card]):
+    """The result of `assess`: a card for each norm."""
+
+    @property
+    def models(self) -> list[str]:
+        """The three questions, each with its parameters, as far as they have been answered."""
+        first = self[0]
+        found = [
+            f"1 Under {PUBLIC}, in an infinite population with {first.analyses[0].model}, a norm is a CESS if it "
+            "cooperates and every rare mutant who acts otherwise earns less. That is exact."
+        ]
+        for tried in first.simulations[:1]:
+            assert tried.robustness is not None
+            found.append(
+                f"2 With {', '.join(settings_of([tried], ['bc']))}, it is robust if its cooperation reaches "
+                f"{tried.robustness.min_cooperation:.15g}, and the tolerance is {tried.robustness.tolerance:.15g}. "
+                f"{WHAT_ROBUST_MEANS.partition(';')[0]}."
+            )
+        return found + [
+            f"3 In that population, with β = {evolved.selection:.15g}, its abundance is the share of the time for "
+            "which it prevails beside ALLC and ALLD. Overall cooperation is that of all three, weighted so. The figures "
+            f"of 2 and 3 are estimates, ± one standard error, with seed {evolved.sampling.seed}."
+            for evolved in first.evolutions[:1]
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{card.name}: {text}" if len(self) > 1 else text for card in self for text in card.warnings]
+
+    @property
+    def heading(self) -> str:
+        if len(self) > 1:
+            return f"{len(self):,} norms in three models"
+        card, range_ = self[0], self[0].range_in_words
+        return f"{card.name} is a CESS {'at no b/c' if card.bc_range is None else f'for b/c {range_}'}"
+
+    def tables(self) -> Iterator[Table]:
+        """The card of one norm, or a row for each of several."""
+        if len(self) == 1:
+            yield self[0].table()
+            return
+        rows, titles = [], {"strongest rival": "rival", "its gain": "gain"}
+        titles |= {"abundance": "abundance", "overall cooperation": "cooperation"}
+        for card in self:
+            cells = card.cells()
+            each = (cells[name][place] for place in range(len(card.ratios)) for name in titles)
+            rows.append([card.name, card.range_in_words, cells["cooperation alone"][0], *each])
+        columns = [f"{title} at {bc:.15g}" for bc in self[0].ratios for title in titles.values()]
+        yield ["norm", "a CESS for b/c", "cooperation alone", *columns], rows
+
+    @property
+    def remarks(self) -> list[str]:
+        """What has to be read with the table."""
+        why = [f"Why, at b/c = {self[0].ratios[-1]:.15g}:", *self[0].reasons()] if len(self) == 1 else []
+        return [*why, "The models:", *self.models]
+
+    @property
+    def parameters(self) -> dict[str, dict[str, Any]]:
+        card = self[0]
+        simulated = {"private": card.simulations[0], "evolution": card.evolutions[0]}
+        found = {name: {"players": one.size} | one.values | {"bc": card.ratios} for name, one in simulated.items()}
+        return {"public": vars(card.analyses[0].model)} | found
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for card in self:
+            low, high = card.bc_range or (float("nan"),) * 2
+            own = {"norm": card.name, "id": card.norm.full_id, "bc_low": low, "bc_high": high}
+            own |= estimate("private_cooperation", card.private_cooperation, card.private_cooperation_error)
+            public, private, evolution = self.parameters.values()
+            shared = {f"public_{name}": value for name, value in public.items()} | private
+            shared |= {f"evolution_{name}": evolution[name] for name in ("sweeps", "warm_up", "selection")}
+            last = {"warnings": " ".join(card.warnings), "version": card.simulations[0].version}
+            yield from (own | at_bc | shared | at_bc | last for at_bc in card.by_bc)
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each norm and b/c, with all parameters, estimates, errors and warnings."""
+        return frame(list(self.rows()), {"description": " ".join(self.models), "warnings": self.warnings})
+
+    def methods(self) -> str:
+        """Paragraphs for a paper, with the version, the conventions, the seed and what to cite."""
+        ratios = {"bc": f"b/c = {', '.join(f'{bc:.15g}' for bc in self[0].ratios)}"}
+        simulations = [one for card in self for one in card.simulations]
+        evolutions = [one for card in self for one in card.evolutions]
+        public = f"{self.models[0][2:]} The model is that of Murase, Kim and Baek (Sci. Rep. 12, 455, 2022)."
+        return "\n\n".join([public, methods(simulations, ratios), methods(evolutions, ratios)])
+
+    def __repr__(self) -> str:
+        return f"<Assessment: {self.heading}>"
+
+    def _repr_html_(self) -> str:
+        tables = (html_table(*table) for table in self.tables())
+        return html_result(self.heading, *tables, notes=[*self.warnings, *self.remarks])

@@ -1,0 +1,137 @@
+"""`assess` and `improve`. Each also comes in stages, for an application that shows results as they arrive."""
+
+import os
+import warnings
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Unpack
+
+from normscope.core.experiments.assessment import USUAL_RATIOS, Assessment, Card
+from normscope.core.experiments.checking import experiment_of, with_norm
+from normscope.core.experiments.experiment import Experiment
+from normscope.core.experiments.ranking import FINALISTS, MEASURES, Change, Ranking, one_cell_changes
+from normscope.core.interface.arguments import check_seed, choice, is_several
+from normscope.core.interface.errors import Caveat, InputError, PassedOver
+from normscope.core.norms.norm import Norm
+from normscope.core.norms.notation import NormLike, as_norm
+from normscope.core.populations.players import listed
+from normscope.core.theory.model import PublicModel, check_bc
+from normscope.runner.engine.progress import Watcher
+from normscope.runner.experiments.keywords import AssessKeywords, ImproveKeywords, spelled_out
+from normscope.runner.experiments.running import each_conducted
+
+MOST_NORMS = 10_000
+_MOST_RATIOS = 100
+_OF_RIVALS = ("min_cooperation", "tolerance")
+
+
+@spelled_out(AssessKeywords, bc=USUAL_RATIOS, public_mu=PublicModel.mu_a)
+def assess(norms: NormLike | Iterable[NormLike] | os.PathLike[str], **keywords: Unpack[AssessKeywords]) -> Assessment:
+    """Gives three verdicts on a norm, or on each of a list or a file (a `Path`), over the same few ratios `bc`.
+
+    They are whether it is a CESS under public reputations, with both error rates at `public_mu`; how it fares against
+    lone rivals under private opinions, as in `simulate`; and how it fares in `evolve` beside ALLC and ALLD.
+    """
+    for result in assessment_in_stages(_norms_in(norms), **keywords):  # noqa: B007 (the last is the whole)
+        pass
+    for warning in result.warnings:
+        warnings.warn(warning, Caveat, 3)
+    return result
+
+
+def _norms_in(given: Any) -> list[Norm]:
+    if isinstance(given, os.PathLike):
+        from normscope.runner.files.lists.norms import read_named_norms
+
+        norms, notes = read_named_norms(Path(given), MOST_NORMS)
+        for note in notes:
+            warnings.warn(f"{given}: {note}", PassedOver, 4)
+        return norms
+    if not 1 <= len(several := listed(given, "norms")) <= MOST_NORMS:
+        raise InputError(f"Give from 1 to {MOST_NORMS:,} norms, not {len(several):,}.")
+    return [norm for one in several for norm in (_norms_in(one) if isinstance(one, os.PathLike) else [as_norm(one)])]
+
+
+def assessment_in_stages(
+    norms: list[Norm], watcher: Watcher | None = None, **keywords: Any
+) -> Generator[Assessment, None, None]:
+    """First with the exact verdicts alone, and then after each simulation. `watcher` may raise, to end the work."""
+    given = {name: value for name, value in keywords.items() if value is not None or name == "seed"}
+    ratios = tuple(dict.fromkeys(map(check_bc, listed(given.pop("bc", USUAL_RATIOS), "bc"))))
+    if not 1 <= len(ratios) <= _MOST_RATIOS:
+        raise InputError(f"Give from 1 to {_MOST_RATIOS} ratios b/c, not {len(ratios):,}.")
+    rate, workers = given.pop("public_mu", PublicModel.mu_a), given.pop("workers", None)
+    _check_single(given)
+    public, given = PublicModel(rate, rate), given | {"seed": check_seed(given.get("seed", 0)), "vary": {"bc": ratios}}
+    tried = experiment_of("simulate", norms[:1], rivals=True, **_without(given, "selection"))
+    evolved = experiment_of("evolve", norms[:1], **_without(given, *_OF_RIVALS))
+    experiments = [with_norm(experiment, norm) for norm in norms for experiment in (tried, evolved)]
+    cards = [Card.begun(norm, ratios, public) for norm in norms]
+    yield Assessment(tuple(cards))
+    with closing(each_conducted(experiments, workers, watcher)) as grids:
+        for place, grid in enumerate(grids):
+            found: dict[str, Any] = {"evolutions" if place % 2 else "simulations": tuple(grid)}
+            cards[place // 2] = replace(cards[place // 2], **found)
+            yield Assessment(tuple(cards))
+
+
+@spelled_out(ImproveKeywords)
+def improve(norm: NormLike, by: str = "cooperation", **keywords: Unpack[ImproveKeywords]) -> Ranking:
+    """Ranks every change of one cell of a norm, under private opinions.
+
+    `by` is "cooperation" of the norm alone, the "gain" of its strongest lone rival, or cooperation in "evolution"
+    beside ALLC and ALLD. The other arguments are those of `simulate` and `evolve`, for the full runs of the best.
+    """
+    for result in ranking_in_stages(as_norm(norm), by, **keywords):  # noqa: B007 (the last is the whole)
+        pass
+    for warning in result.warnings:
+        warnings.warn(warning, Caveat, 3)
+    return result
+
+
+def ranking_in_stages(
+    norm: Norm, by: str, watcher: Watcher | None = None, **keywords: Any
+) -> Generator[Ranking, None, None]:
+    """After the norm as it is, after each short run, and after each full one. `watcher` may raise, to end the work."""
+    given = {name: value for name, value in keywords.items() if value is not None or name == "seed"}
+    workers = given.pop("workers", None)
+    _check_single(given)
+    if choice(by, "by", *MEASURES) == "evolution":
+        full = experiment_of("evolve", [norm], **given)
+    else:
+        if given.pop("selection", None) is not None:
+            warnings.warn("selection has no effect, since the changes are not ranked by evolution.", PassedOver, 4)
+        full = experiment_of("simulate", [norm], rivals=by == "gain", **given)
+    short, norms, changes = _shortened(full), one_cell_changes(norm), dict[Norm, Change]()
+
+    def ranking() -> Ranking:
+        ranked = sorted((change for change in changes.values() if change.after), key=lambda change: change.rank)
+        return Ranking(tuple(ranked), by, changes[norm], short, len(norms))
+
+    def stages(experiments: list[Experiment]) -> Generator[Ranking, None, None]:
+        with closing(each_conducted(experiments, workers, watcher)) as grids:
+            for experiment, [result] in zip(experiments, grids, strict=True):
+                changes[result.norms[0]] = Change.of(norm, result, is_short=experiment.seed != full.seed)
+                yield ranking()
+
+    yield from stages([full, *(with_norm(short, changed) for changed in norms)])
+    yield from stages([with_norm(full, change.norm) for change in ranking()[:FINALISTS]])
+
+
+def _shortened(full: Experiment) -> Experiment:
+    """About a fortieth of the work. With another seed, the luck that picks a finalist is not in its full run too."""
+    each = max(2, full.sampling.sweeps // full.replicates // 16)
+    return replace(
+        full, replicates=8, sweeps=8 * each, warm_up=full.sampling.warm_up // 4, seed=(full.seed + 1) % 2**64
+    )
+
+
+def _without(values: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name not in names}
+
+
+def _check_single(values: dict[str, Any]) -> None:
+    for name in (name for name, value in values.items() if is_several(value)):
+        raise InputError(f"{name} takes one value here. For a grid, use simulate or evolve.")
