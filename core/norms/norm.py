@@ -26,7 +26,7 @@ class Norm:
 
     id: int
     k: int = 3
-    given_name: str | None = field(default=None, compare=False, repr=False)  # see `named`
+    given_name: str | None = field(default=None, init=False, compare=False, repr=False)  # see `named`
 
     def __init__(self, id: int, k: int | None = None) -> None:
         """Without `k` there are three reputations, and an ID that looks like one with two gets a warning."""
@@ -123,19 +123,18 @@ class Norm:
 
     def named(self, name: str) -> "Norm":
         """The same norm under a name of your own, which tables, legends, warnings and stored runs then use."""
-        if not isinstance(name, str) or not 1 <= len(name := name.strip()) <= LONGEST_NAME or not name.isprintable():
-            raise InputError(f"A name is one line of 1 to {LONGEST_NAME} characters, unlike {shortened(repr(name))}.")
         norm = Norm(self.id, self.k)
-        object.__setattr__(norm, "given_name", name)
+        object.__setattr__(norm, "given_name", checked_name(name))
         return norm
 
     def relabelled(self, order: Sequence[int]) -> "Norm":
-        """The same norm with the reputation numbered order[i] renamed i."""
+        """The same norm with the reputation numbered order[i] renamed i. Unlike a changed norm, it keeps its name."""
         order = [whole_number(x, "Each place of the order") for x in one_or_several(order)]
         if sorted(order) != list(range(self.k)):
             raise InputError(f"The order must hold each number from 0 to {self.k - 1} once, but it is {order[:9]}.")
         cells = np.ix_(order, order)
-        return Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells])
+        norm = Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells])
+        return norm.named(self.given_name) if self.given_name else norm
 
     def with_cell(self, prescription: str) -> "Norm":
         """A copy with another prescription in one cell, such as `GB:DN:B`. It takes several too, or `_B:DG:B`."""
@@ -167,14 +166,24 @@ class Norm:
         return html_table(["", *(f"recipient {name}" for name in self.letters)], rows)
 
     def _repr_html_(self) -> str:
-        return html_result(f"Norm {self.full_id}", self.html_grid())
+        return html_result(f"Norm {with_name(self.full_id, self.given_name)}", self.html_grid())
 
     def __str__(self) -> str:
         return " ".join(self.prescriptions)
 
 
+def checked_name(name: object) -> str:
+    if not isinstance(name, str) or not 1 <= len(name := name.strip()) <= LONGEST_NAME or not name.isprintable():
+        raise InputError(f"A name is one line of 1 to {LONGEST_NAME} characters, unlike {shortened(repr(name))}.")
+    return name
+
+
 def full_id(id: int, k: int) -> str:
     return str(id) if k == 3 else f"k={k} {id}"
+
+
+def with_name(id: str, name: str | None) -> str:
+    return f"{id} ({name})" if name else id
 
 
 def are_bits(text: str) -> bool:

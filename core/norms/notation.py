@@ -1,4 +1,7 @@
-"""Reads a norm from text: an ID, a name, bits, the paper's prescriptions, or the authors' short forms."""
+"""Reads a norm from text: an ID, a name, bits, the paper's prescriptions, or the authors' short forms.
+
+Any of them can follow a name of the user's own, as in `Mine=k=2 2458`.
+"""
 
 import functools
 import math
@@ -23,11 +26,27 @@ _LONGEST_ID = 80  # digits; six reputations need 67
 _PREFIX = re.compile(r"\s*k ?= ?([0-9])\b[,;:]?", re.IGNORECASE)
 _BITS = re.compile(r"\s*bits?(?![a-z])\s*[=:]?", re.IGNORECASE)
 _BETWEEN_BITS = re.compile(r"[][\s(),;|/_.-]")
+# An = that belongs to a notation: k=2, bits=…, and a spreadsheet's ="123".
+_NO_NAME = re.compile(r"(?:^|[\s,;:])(?:k|bits?)$|^[\s\"']*$", re.IGNORECASE)
+
+
+def split_name(text: str) -> tuple[str | None, str]:
+    """The name and the norm of `Name=NORM`, or None and the whole text."""
+    name, equals, rest = text.partition("=")
+    is_latex_comment = "%" in name and "&" in text  # in a row that was pasted from a manuscript
+    if not equals or is_latex_comment or _NO_NAME.search(name.strip()):
+        return None, text
+    return name.strip(), rest
 
 
 def parse_norm(text: str, reputations: int | None = None) -> Norm:
     """The norm that `text` names. A bare ID has `reputations`, by default 3. Other forms bring their own number."""
-    text, reputations = str(text), None if reputations is None else whole_number(reputations, "reputations")
+    name, text = split_name(str(text))
+    norm = _parse_unnamed(text, None if reputations is None else whole_number(reputations, "reputations"))
+    return norm if name is None else norm.named(name)
+
+
+def _parse_unnamed(text: str, reputations: int | None) -> Norm:
     if prefix := _PREFIX.match(text):
         if reputations not in (None, int(prefix[1])):
             raise InputError(f"This norm has k={prefix[1]}, not {reputations} reputations. Leave out --reputations.")
@@ -48,6 +67,8 @@ def parse_norm(text: str, reputations: int | None = None) -> Norm:
         raise InputError("No norm was given. Give an ID, a name such as L3, or prescriptions such as BB:DG:B BN:DN:B …")
     if found[0].text[0] in "0123456789":
         return Norm(parse_id(text), 3 if reputations is None else reputations)
+    if "=" in text and "&" not in text:
+        raise error_at(text, text.index("="), "Write Name=NORM, with a name that has no = and is not k or bits.")
     if not any(":" in word.text or re.fullmatch("[CD][BNMLKG]{2}", word.text) for word in found):
         raise error_at(text, found[0].places[0], catalogue.unknown(text))
     return _from_cells(found, reputations)
@@ -71,8 +92,10 @@ def as_norm(given: object, reputations: int | None = None) -> Norm:
 
 def ambiguity(text: str) -> str | None:
     """A remark on text that could mean another norm than `parse_norm` makes of it."""
+    name, text = split_name(text)
     if (digits := text.strip()).isdecimal() and len(digits) <= _LONGEST_ID:
-        return other_readings(digits)
+        hint = other_readings(digits)
+        return f"{name!r} is read as the name of norm {digits}. {hint}" if name and hint else hint  # as in `L1 bc=3`
     bits = _bits_in(text) or ""
     if len(bits) == 8 and are_bits(bits) and not named(norm := _from_bits(bits)):
         return (

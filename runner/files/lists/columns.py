@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from normscope.core.interface.errors import InputError
@@ -16,7 +16,7 @@ from normscope.runner.files.lists.fields import (
     starts_with_row_name,
 )
 from normscope.runner.files.lists.lines import LONG_NUMBER, Line, Notes, filled_lines, is_comment, without_comment
-from normscope.runner.files.lists.spelled import is_number, parse_field, spelled
+from normscope.runner.files.lists.spelled import is_number, name_and_norm, parse_field, spelled
 from normscope.runner.files.text import Text, shown
 
 _MOST_TITLE_LINES = 20
@@ -30,6 +30,7 @@ class Table:
     first_line: int
     rows: Iterator[tuple[int, list[str]]]  # each with its line number, and at least `width` fields
     names_from_comment: bool = False
+    given_names: dict[int, str] = field(default_factory=dict)  # of lines Name=NORM; it fills as the rows are read
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ class _Layout:
         fields = split(line, self.separator)
         if not self.fits(fields) or (self.separator is None and not fields[0].strip("#%/")):
             return False
-        numbers = [field for name, field in zip(self.names, fields, strict=False) if name in keys]
+        numbers = [name_and_norm(field)[1] for name, field in zip(self.names, fields, strict=False) if name in keys]
         return any((is_row(field) or spelled(field)) and not is_comment(field) for field in numbers)
 
 
 def read_table(text: Text, keys: Collection[str], notes: Notes) -> Table | None:
     """Gives None if there are no rows. A header is the line above the first row, if it names a column in `keys`."""
-    lines = _with_ids(text, filled_lines(text, notes), keys, notes)
+    given_names: dict[int, str] = {}
+    lines = _with_ids(text, filled_lines(text, notes), keys, notes, given_names)
     titles, comments, first = _lines_above(text, lines, keys)
     if first is None:
         return None
@@ -89,7 +91,7 @@ def read_table(text: Text, keys: Collection[str], notes: Notes) -> Table | None:
         notes.add("The first column was taken for the names or numbers of the rows, and passed over.")
     names = layout.names[layout.start :] if layout.header else None
     rows = _rows(text, chain(head, lines), first_line, layout, keys, notes)
-    return Table(names, width, first_line, rows, commented is not None)
+    return Table(names, width, first_line, rows, commented is not None, given_names)
 
 
 def named_column(text: Text, table: Table, keys: Sequence[str], first_row: list[str]) -> int:
@@ -103,18 +105,30 @@ def named_column(text: Text, table: Table, keys: Sequence[str], first_row: list[
     return column
 
 
-def _with_ids(text: Text, lines: Iterator[Line], keys: Collection[str], notes: Notes) -> Iterator[Line]:
+def _with_ids(
+    text: Text, lines: Iterator[Line], keys: Collection[str], notes: Notes, given_names: dict[int, str]
+) -> Iterator[Line]:
     """In a list of one column, puts the ID for each norm that is spelled out, whose spaces would make it several."""
     head, start = list(islice(lines, _MOST_TITLE_LINES + 2)), 0
     for place, (_, line) in enumerate(head):
-        if is_comment(line) or spelled(bare := without_comment(line)):
+        if is_comment(line) or spelled(bare := name_and_norm(without_comment(line))[1]):
             continue
         header = _header_layout(bare, keys)
         if header and not start:
             start = place + 1  # a name above a header is a title
         if (header and header.separator and len(header.names) > 1) or _has_columns(bare):
             return chain(head, lines)
-    return chain(head[:start], _spelled_as_ids(text, chain(head[start:], lines), keys, notes))
+    unnamed = _without_names(chain(head[start:], lines), given_names)
+    return chain(head[:start], _spelled_as_ids(text, unnamed, keys, notes))
+
+
+def _without_names(lines: Iterator[Line], given_names: dict[int, str]) -> Iterator[Line]:
+    for number, line in lines:
+        if "=" in line and not is_comment(line):
+            name, rest = name_and_norm(without_comment(line))
+            if name:
+                given_names[number], line = name, rest
+        yield number, line
 
 
 def _has_columns(line: str) -> bool:

@@ -5,7 +5,7 @@ import math
 import re
 from array import array
 from collections.abc import Iterator, MutableSequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from operator import itemgetter
 from pathlib import Path
@@ -16,10 +16,11 @@ from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Floats, Numbers
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import LETTERS, letters
-from normscope.core.norms.norm import Norm, are_bits, id_limit
+from normscope.core.norms.norm import LONGEST_NAME, Norm, are_bits, checked_name, id_limit
+from normscope.core.norms.notation import names_by_id
 from normscope.runner.files.lists.columns import Table, named_column
 from normscope.runner.files.lists.lines import Notes
-from normscope.runner.files.lists.spelled import spelled, with_equal_reputations
+from normscope.runner.files.lists.spelled import name_and_norm, spelled, with_equal_reputations
 from normscope.runner.files.lists.tables import read_tables
 from normscope.runner.files.lists.whole_numbers import check_whole_numbers, cut_off, parse_whole_number
 from normscope.runner.files.text import Limits, Text, read_text, shown
@@ -32,10 +33,12 @@ _FRACTION_NAMES = {k: [f"h{x}" for x in names.lower()] for k, names in LETTERS.i
 _ABSENT = ("", "-", "na", "n/a", "#n/a", "nan", "none", "null")
 _PREFIXED = re.compile(r"\s*k ?= ?(\d{1,9})[ _]+(.*)", re.IGNORECASE)  # k=2 2458
 _CELL = re.compile(r"\b([A-Z]{2}):[CD][A-Z]:[A-Z]\b")  # GB:DG:B
+_KEPT_AS_TEXT = re.compile(r"^'(?=[-+=@])")  # the mark that keeps a spreadsheet from taking a name for a formula
 _AS_BITS = "For the bits of a norm with two reputations, write bits= before them."
 _SPLIT_IT = "Split the file, and import each part."
 
-Entry = tuple[int, int, str, tuple[str, ...]]  # the line, k, the ID, and p_c with the fractions if there are any
+# The line, k, the ID, p_c with the fractions if there are any, and the name if there is one.
+Entry = tuple[int, int, str, tuple[str, ...], str | None]
 
 
 @dataclass(frozen=True)
@@ -44,23 +47,50 @@ class Listed:
     numbers: Floats  # [norm]: p_c and the fractions, in the norm's own labels; NaN where they are to be computed
     notes: list[str]  # on what was passed over
     reputations: int
+    names: dict[int, str] = field(default_factory=dict)  # the user's own, by their places in `ids`
 
 
 def read_norms(path: Path, reputations: int | None = None) -> Listed:
     """Reads the norms of a file. Without `reputations`, their number is what the file says, or else three."""
+    listed, others = _read(path, reputations)
+    if not others:
+        return listed
+    norms, remarks = with_equal_reputations(_as_given(listed, others))
+    k = norms[0].k
+    ids = np.array([norm.id for norm in norms], np.int64 if k <= 3 else object)
+    return Listed(ids, np.full((len(ids), k + 1), math.nan), listed.notes + remarks, k, listed.names)
+
+
+def read_named_norms(path: Path, most: int) -> tuple[list[Norm], list[str]]:
+    """The norms of a short list in order, each with its name and its own number of reputations; and the notes."""
+    listed, others = _read(path, None, most)
+    notes = [note.replace("add --reputations 2", "write k=2 before each") for note in listed.notes]
+    return _as_given(listed, others), notes
+
+
+def _as_given(listed: Listed, others: dict[int, Norm]) -> list[Norm]:
+    norms = [others.get(place) or Norm(id, listed.reputations) for place, id in enumerate(listed.ids)]
+    return [norm.named(listed.names[place]) if place in listed.names else norm for place, norm in enumerate(norms)]
+
+
+def _read(path: Path, reputations: int | None, most_wanted: float = math.inf) -> tuple[Listed, dict[int, Norm]]:
+    """Gives the list, and by their places the norms with another number of reputations than the first."""
     k = len(letters(3 if reputations is None else reputations))
     limits = Limits(MOST_MEGABYTES, MOST_LINES[k], f"That is the limit with {k} reputations. {_SPLIT_IT}")
     text, notes = read_text(path, limits), Notes()
     entries = chain.from_iterable(_entries(text, table, k, notes) for table in read_tables(text, _ID_NAMES, notes))
     if (first := next(entries, None)) is None:
-        raise InputError(f"{path} holds no norms. Give one on each line: an ID, a name such as L1, or prescriptions.")
+        raise InputError(f"{path} holds no norms. Give one on each line: an ID, L1, prescriptions, or Mine=k=2 2458.")
     k = reputations or first[1]
 
     ids: MutableSequence[int] = array("q") if k <= 3 else []
     numbers, limit, most = array("d"), id_limit(k), MOST_LINES[k]
     parse = functools.lru_cache(2**17)(functools.partial(_numbers, k))  # whole families have the same numbers
-    others: dict[int, Norm] = {}  # by their places, the norms with another number of reputations than the first
-    for line, stated_k, id_text, number_texts in chain([first], entries):
+    others: dict[int, Norm] = {}
+    names: dict[int, str] = {}
+    for line, stated_k, id_text, number_texts, name in chain([first], entries):
+        if len(ids) >= most_wanted:
+            raise InputError(f"{path} has more than {most_wanted:,} norms. Give a shorter list.")
         try:
             if stated_k != k and (reputations or number_texts or first[3]):
                 conflict = "Leave out --reputations, or import" if reputations else "Import"
@@ -70,6 +100,8 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
                 raise InputError(f"with {stated_k} reputations IDs end at {end - 1}. {remedy}")
             if are_bits(id_text) and not reputations:
                 notes.add_line(line, f"read as an ID. {_AS_BITS}")
+            if name and name != names_by_id(stated_k).get(id):  # `list` writes the catalogue's names too
+                names[len(ids)] = checked_name(name)
             if stated_k != k:
                 others[len(ids)], id, most = Norm(id, stated_k), 0, min(most, MOST_LINES[stated_k])
             if len(ids) >= most:
@@ -79,7 +111,9 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
             raise text.error(line, str(error)) from None
         ids.append(id)
     if others:
-        return _mixed(path, [others.get(place) or Norm(id, k) for place, id in enumerate(ids)], notes)
+        mixed = Listed(np.array(ids, object), np.empty(0), notes.sentences(), k, names)
+        _check_mixed(path, _as_given(mixed, others))
+        return mixed, others
     check_whole_numbers(text, ids, id_text, line, notes)
     if reputations is None and k == 3 and max(ids) < id_limit(2):
         notes.add("These small IDs were read with three reputations. If they have two, add --reputations 2.")
@@ -87,19 +121,15 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
     excess = np.nan_to_num(np.abs(by_norm[:, 1:].sum(axis=1) - 1))
     if text.open_end()[-1:] not in "]}" and len(ids) > 1 and excess[-1] > 2e-6 + 10 * excess[:-1].max():
         raise cut_off(text, line)  # in the middle of its last fraction
-    return Listed(np.array(ids, np.int64 if k <= 3 else object), by_norm, notes.sentences(), k)
+    return Listed(np.array(ids, np.int64 if k <= 3 else object), by_norm, notes.sentences(), k, names), {}
 
 
-def _mixed(path: Path, given: list[Norm], notes: Notes) -> Listed:
+def _check_mixed(path: Path, given: list[Norm]) -> None:
     if small := [norm.id for norm in given if norm.k == 3 and norm.id < id_limit(2)]:
         raise InputError(
             f"{path} mixes numbers of reputations, and {small[0]} would be read with three. "
             f"Write k=2 {small[0]}, or give --reputations."
         )
-    norms, remarks = with_equal_reputations(given)
-    k = norms[0].k
-    ids = np.array([norm.id for norm in norms], np.int64 if k <= 3 else object)
-    return Listed(ids, np.full((len(ids), k + 1), math.nan), notes.sentences() + remarks, k)
 
 
 def _numbers(k: int, texts: tuple[str, ...]) -> tuple[float, ...]:
@@ -139,11 +169,18 @@ def _entries(text: Text, table: Table, default_k: int, notes: Notes) -> Iterator
         header_k = next((k for k in LETTERS if k * k == cells), None)
     id_column = named_column(text, table, _ID_NAMES, first[1])
     k_column = names.index("reputations") if "reputations" in names else None
+    name_column = names.index("name") if "name" in names else None
     pick = None
     for line, fields in chain([first], table.rows):
         k, id_text = header_k or default_k, fields[id_column]
-        if not id_text.isdigit() and (norm := spelled(id_text)):
-            id_text = f"k={norm.k} {norm.id}"
+        name = table.given_names.get(line)
+        if name_column is not None and fields[name_column]:
+            name = _name_in_column(fields[name_column], line, notes)
+        if not id_text.isdigit():
+            own_name, id_text = name_and_norm(id_text)
+            name = own_name or name
+            if norm := spelled(id_text):
+                id_text = f"k={norm.k} {norm.id}"
         if k_column is not None or "=" in id_text:
             try:
                 stated_k, id_text = _stated_reputations(id_text, "" if k_column is None else fields[k_column], header_k)
@@ -153,7 +190,18 @@ def _entries(text: Text, table: Table, default_k: int, notes: Notes) -> Iterator
         if pick is None:
             columns = _number_columns(text, table, id_column, k, notes)
             pick = itemgetter(*columns) if columns else lambda _: ()
-        yield line, k, id_text, pick(fields)
+        yield line, k, id_text, pick(fields), name
+
+
+def _name_in_column(field: str, line: int, notes: Notes) -> str | None:
+    """A column called `name` may hold anything, so what is no name does not stop the reading."""
+    if field.strip().lower() in _ABSENT:
+        return None
+    try:
+        return checked_name(_KEPT_AS_TEXT.sub("", field))
+    except InputError:
+        notes.add_line(line, f"read without its name, which is not one line of up to {LONGEST_NAME} characters.")
+        return None
 
 
 def _stated_reputations(id_text: str, field: str, header_k: int | None) -> tuple[int | None, str]:
@@ -193,6 +241,6 @@ def _number_columns(text: Text, table: Table, id_column: int, k: int, notes: Not
     if not is_complete and set(wanted) & set(names):
         notes.add("Cooperation and fractions that came without all the others were passed over.")
     if "prescriptions" not in names:  # the other columns of normscope's own output follow from the ID
-        known = (names[id_column], *wanted, "reputations", "class", "bclow", "bchigh", "bcrange")
+        known = (names[id_column], *wanted, "name", "reputations", "class", "bclow", "bchigh", "bcrange")
         notes.pass_over_columns([name for name in names if name not in known])
     return [names.index(name) for name in wanted] if is_complete else []

@@ -6,20 +6,32 @@ from collections.abc import Sequence
 
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.norm import Norm
-from normscope.core.norms.notation import parse_norm
-from normscope.runner.files.lists.lines import PADDING
+from normscope.core.norms.notation import parse_norm, split_name
+from normscope.runner.files.lists.lines import LONG_NUMBER, PADDING
 
 _NUMBER = re.compile(r'([-+=."]*|k ?= ?\d+[ _]+)\d', re.IGNORECASE)
 _PREFIX = re.compile(r"^(k=\d)_", re.IGNORECASE)  # as `split` keeps it in one field
+_STARTS_WITH_NUMBER = re.compile(r"[\d.]+(?:[\s,;|]|$)")
+
+
+def name_and_norm(field: str) -> tuple[str | None, str]:
+    """Takes `Name=NORM` apart. A title such as `players=50`, or a row that ends in `parent=L1`, stays whole."""
+    name, rest = split_name(field.strip(PADDING)) if "=" in field else (None, field)
+    if name is None or _STARTS_WITH_NUMBER.match(name) or LONG_NUMBER.search(name):
+        return None, field
+    rest = rest.strip(PADDING)
+    is_id = is_number(rest) and (rest[0] in "kK" or LONG_NUMBER.match(rest))
+    return (name, rest) if is_id or spelled(rest) else (None, field)
 
 
 @functools.lru_cache(256)
 def spelled(field: str) -> Norm | None:
     """The norm that a field names, unless it is an ID, which may have to be mended or refused as a number."""
     try:
-        return None if is_number(field) else parse_field(field)
+        norm = None if is_number(field) else parse_field(field)
     except InputError:
         return None
+    return None if norm and norm.given_name else norm  # names are for `name_and_norm` to tell
 
 
 def is_number(field: str) -> bool:
