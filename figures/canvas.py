@@ -1,6 +1,8 @@
 """The look that all figures share, and how one becomes a file. Nothing here needs a display."""
 
 import io
+import re
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -24,7 +26,7 @@ FORMATS = tuple(_METADATA)
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Blue and red are kept for C and D.
 BLUE, RED, INK, GREY = "#0072b2", "#cc3311", "#222222", "#777777"
 PALETTE = ("#009e73", "#e69f00", "#aa4499", "#56b4e9", "#999933", GREY)
-MARKERS = "os^Dv<"
+MARKERS = "os^Dv<PX"
 
 _STYLE: dict[str, Any] = {
     "font.size": 8,
@@ -57,9 +59,20 @@ def styled() -> Iterator[None]:
         yield
 
 
-def literal(text: str) -> str:
+def literal(text: str, width: int | None = None, most_lines: int | None = None) -> str:
     """A user's text, such as the name of a file, made fit for any label. No part of it is taken for mathematics."""
-    return drawable(text).replace("$", r"\$")
+    text = drawable(text)
+    if width:
+        wrapper = textwrap.TextWrapper(width, break_on_hyphens=False, max_lines=most_lines, placeholder="…")
+        text = "\n".join(map(wrapper.fill, text.splitlines()))
+    return text.replace("$", r"\$")
+
+
+def name_as_text(name: str, width: int = 16) -> str:
+    """A norm's name in lines of this width. Nobody reads the middle of a long ID, so that is left out."""
+    if len(name) > width and re.fullmatch(r"(k=\d )?\d+", name):
+        name = f"{name[: width // 2]}…{name[2 - width // 2 :]}"
+    return literal(name, width, 5)
 
 
 def drawable(text: str, font: "FontProperties | None" = None) -> str:

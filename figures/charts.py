@@ -8,8 +8,8 @@ from normscope.core.interface.arrays import Floats
 from normscope.core.norms.letters import letters
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.model import PAPER_RATIOS, PUBLIC
-from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, literal
-from normscope.figures.panels import GivenAxes, legend, lettered, name_model, panels
+from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, literal, name_as_text
+from normscope.figures.panels import GivenAxes, entitle, key, key_beside, lettered, name_model, panels
 from normscope.runner.results.statistics import BINS, Statistics
 
 RATES = np.array([1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2])
@@ -42,7 +42,7 @@ def cess_by_bc(statistics: Statistics, ax: GivenAxes = None) -> Figure:
     if ax is None:  # a key that belongs to the figure would move up, over any stamp
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=7, columnspacing=1.2)
     else:
-        axes.legend(fontsize="small")
+        key(axes, *axes.get_legend_handles_labels())
     name_model(axes, model_of(statistics))
     return figure
 
@@ -74,17 +74,20 @@ def histograms(statistics: Statistics, ax: GivenAxes = None) -> Figure:
     return figure
 
 
-def scaling(curves: dict[str, Floats], ax: GivenAxes = None) -> Figure:
+def scaling(curves: dict[str, Floats], ax: GivenAxes = None, name: str = "") -> Figure:
     """Each curve is a fraction at each of RATES."""
     figure, (axes,) = panels((5.2, 3.2), ax)
-    for power, name in ((0, r"\mu^0"), (0.5, r"\mu^{1/2}"), (1, r"\mu")):
+    for power, symbol in ((0, r"\mu^0"), (0.5, r"\mu^{1/2}"), (1, r"\mu")):
         guide = 0.3 * RATES**power if power else np.full(len(RATES), 0.2)
         axes.plot(RATES, guide, c=GREY, ls="--", lw=0.7)
-        axes.annotate(rf"$\propto {name}$", (RATES[0], guide[0]), (2, -5), textcoords="offset points", va="top", c=GREY)
+        axes.annotate(
+            rf"$\propto {symbol}$", (RATES[0], guide[0]), (2, -5), textcoords="offset points", va="top", c=GREY
+        )
     for i, (label, curve) in enumerate(curves.items()):
         axes.loglog(RATES, curve, c=PALETTE[i % len(PALETTE)], marker=MARKERS[i % len(MARKERS)], label=label)
     axes.set(xlabel=r"error rate $\mu = \mu_e = \mu_a$", ylabel="stationary fraction")
     axes.set_ylim(min(6e-7, *(curve.min() / 2 for curve in curves.values())), 1.3)
-    legend(axes, ax, "right center")
+    key_beside(axes, *axes.get_legend_handles_labels(), fontsize=8)
+    entitle(axes, name_as_text(name, 32), size=9)
     name_model(axes, f"{PUBLIC}; exact")
     return figure

@@ -1,86 +1,111 @@
-"""Transition graphs: how a norm moves players between reputations in the stationary state."""
+"""Transition graphs: how a norm moves players between reputations, in the theory or as measured in a simulation."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
+from matplotlib.transforms import Bbox
 
 from normscope.core import Analysis
+from normscope.core.norms.notation import name_of
 from normscope.core.theory.edges import Edge
 from normscope.core.theory.model import PUBLIC
-from normscope.figures.canvas import BLUE, GREY, INK, RED, write_figure
-from normscope.figures.layout import NODE_RADIUS, Label, Layout, Points, lay_out, least_weight
-from normscope.figures.panels import GivenAxes, StyledFigure, lettered, name_model, panels
+from normscope.figures.canvas import BLUE, GREY, INK, RED, literal, name_as_text, write_figure
+from normscope.figures.diagram import diagram
+from normscope.figures.layout import NODE_RADIUS, Label, Layout, Points, Transitions, lay_out, tightest
+from normscope.figures.panels import GivenAxes, StyledFigure, caption, entitle, key_below, lettered, panels
+
+if TYPE_CHECKING:
+    from normscope.core.populations.simulation import Simulation
 
 _THINNEST, _THICKEST = 0.6, 4.0  # points
 _DASHED = (0, (3.5, 2))
 _GAP, _TITLE = 0.3, 0.25  # inches
+_LEAST_MEASURED = 0.001  # errors and disagreement make nearly every flow occur, and all of them would be a tangle
 
 
-def write_graph(analysis: Analysis, path: Path) -> None:
+class _Subject(NamedTuple):
+    transitions: Transitions
+    name: str
+    about: str  # for the file
+    caption: str
+    dashes: tuple[str, str]  # their colour and their meaning, for the key
+    digits: int  # of a share
+
+
+def write_graph(source: "Analysis | Simulation", path: Path) -> None:
     """One norm's graph, in the format that the suffix names."""
-    about = f"Norm {analysis.norm.full_id} under {PUBLIC} at {analysis.model}, by the {analysis.method} method"
-    write_figure(path, lambda: graph(analysis), about)
+    write_figure(path, lambda: graph(source), _subject(source).about)
 
 
-def graphs(analyses: dict[str, Analysis]) -> Figure:
+def graphs(sources: "Mapping[str, Analysis | Simulation]") -> Figure:
     """Draws norms of one model under their titles, two abreast, over one key."""
-    layouts = [lay_out(analysis) for analysis in analyses.values()]
-    extent = np.concatenate([layout.extent for layout in layouts])
-    corner = complex(extent.real.min() - _GAP / 2, extent.imag.min() - _GAP / 2)
-    width, height = np.ptp(extent.real) + _GAP, np.ptp(extent.imag) + _GAP + _TITLE * any(analyses)
-    columns, rows = min(2, len(layouts)), math.ceil(len(layouts) / 2)
-    figure = StyledFigure((columns * width, rows * height))
-    for i, ((title, analysis), layout) in enumerate(zip(analyses.items(), layouts, strict=True)):
-        axes = figure.add_axes((i % 2 / columns, 1 - (i // 2 + 1) / rows, 1 / columns, 1 / rows))
-        axes.set(xlim=(corner.real, corner.real + width), ylim=(corner.imag, corner.imag + height))
-        axes.set_axis_off()
-        axes.text(
-            0,
-            corner.imag + height - _TITLE,
-            lettered(i, title) if len(layouts) > 1 else title,
-            ha="center",
-            size=9,
-            weight="bold",
-        )
-        _draw(axes, analysis, layout)
-    first = next(iter(analyses.values()))
-    name_model(axes, _model(first), _key(figure, least_weight(first)))
+    subjects = [_subject(source) for source in sources.values()]
+    layouts = [lay_out(subject.transitions) for subject in subjects]
+    extent = _extent(np.concatenate([layout.extent for layout in layouts]), _GAP / 2)
+    columns, rows, height = min(2, len(layouts)), math.ceil(len(layouts) / 2), extent.height + _TITLE
+    figure = StyledFigure((columns * extent.width, rows * height))
+    for i, (title, subject, layout) in enumerate(zip(sources, subjects, layouts, strict=True)):
+        axes = figure.add_axes((i % 2 / columns, 1 - (i // 2 + 1) / rows, 1 / columns, extent.height / height / rows))
+        _draw(axes, subject, layout, extent)
+        entitle(axes, lettered(i, title) if len(layouts) > 1 else title, size=9, weight="bold", pad=0)
+    _explain(axes, figure, subjects[0])
     return figure
 
 
-def graph(analysis: Analysis, ax: GivenAxes = None) -> Figure:
-    """One norm's graph. Its labels fit best in axes of about four inches."""
+def graph(source: "Analysis | Simulation", ax: GivenAxes = None) -> Figure:
+    subject = _subject(source)
     if ax is None:
-        return graphs({"": analysis})
+        return graphs({subject.name: source})
     figure, (axes,) = panels((0, 0), ax)
-    layout = lay_out(analysis)
-    x, y = layout.extent.real, layout.extent.imag
-    axes.set(xlim=(x.min() - _GAP / 2, x.max() + _GAP / 2), ylim=(y.min() - _GAP / 2, y.max() + _GAP / 2), aspect=1)
-    axes.set_axis_off()
-    _draw(axes, analysis, layout)
-    name_model(axes, _model(analysis), _key(axes, least_weight(analysis)))
+    layout = tightest(subject.transitions)
+    _draw(axes, subject, layout, _extent(layout.extent, 0.05))
+    entitle(axes, subject.name, size=9, weight="bold", pad=3)
+    _explain(axes, axes, subject)
     return figure
 
 
-def _model(analysis: Analysis) -> str:
-    """A reputation that is reached only by error has no arrow into it, which has to be explained."""
-    return f"{PUBLIC}; {analysis.method}, {analysis.model}\nAssignment errors and smaller flows are not drawn."
+def _subject(source: "Analysis | Simulation") -> _Subject:
+    """A reputation that is reached only by error has no arrow into it, which the caption has to explain."""
+    left_out = "Assignment errors and smaller flows are not drawn."
+    if isinstance(source, Analysis):
+        about = f"Norm {source.norm.full_id} under {PUBLIC} at {source.model}, by the {source.method} method"
+        words = literal(f"{PUBLIC}; {source.method}, {source.model}\n{left_out}", 60)
+        name = name_as_text(name_of(source.norm), 32)
+        return _Subject(Transitions.of(source), name, about, words, (RED, "defection by error"), 4)
+    # These need numba, which is slow to import.
+    from normscope.core.populations.simulation import Simulation
+    from normscope.figures.populations.captions import results_in, settings, typeset
+
+    results_in([source], Simulation)
+
+    transitions = Transitions(source.opinions[0], source.flows, _LEAST_MEASURED)
+    about = f"Norm {source.norms[0].full_id}, estimated with {source.heading}"
+    model = typeset([f"Estimated under {source.parameters.headings['opinions']}", *settings(source, "opinions")], 56)
+    words = f"{model}\nUnexpected: not what the observer's norm prescribes.\n{left_out}"
+    return _Subject(transitions, name_as_text(source.names[0], 32), about, words, (INK, "unexpected"), 3)
 
 
-def _draw(axes: Axes, analysis: Analysis, layout: Layout) -> None:
-    for name, share in zip(analysis.norm.letters, analysis.fractions, strict=True):
-        x, y = layout.nodes[name].real, layout.nodes[name].imag
-        axes.add_patch(Circle((x, y), NODE_RADIUS, facecolor="#f2f2f2", edgecolor=INK, linewidth=0.8))
-        axes.text(x, y + 0.07, name, ha="center", va="center", size=12, style="italic", weight="bold")
-        axes.text(x, y - 0.1, f"{share:.4f}" if share >= 1e-4 else f"{share:.0e}", ha="center", va="center", size=7)
-    for arrow, path in layout.paths.items():
-        _arrow(axes, arrow, path, layout.labels[arrow], _width(arrow.weight, least_weight(analysis)))
+def _extent(points: Points, margin: float) -> Bbox:
+    return Bbox([[points.real.min(), points.imag.min()], [points.real.max(), points.imag.max()]]).padded(margin)
+
+
+def _draw(axes: Axes, subject: _Subject, layout: Layout, extent: Bbox) -> None:
+    with diagram(axes, extent):
+        for name, share in subject.transitions.shares.items():
+            x, y = layout.nodes[name].real, layout.nodes[name].imag
+            amount = f"{share:.0e}" if 0 < share < 10**-subject.digits else f"{share:.{subject.digits}f}"
+            axes.add_patch(Circle((x, y), NODE_RADIUS, facecolor="#f2f2f2", edgecolor=INK, linewidth=0.8))
+            axes.text(x, y + 0.07, name, ha="center", va="center", size=12, style="italic", weight="bold")
+            axes.text(x, y - 0.1, amount, ha="center", va="center", size=7)
+        for arrow, path in layout.paths.items():
+            _arrow(axes, arrow, path, layout.labels[arrow], _width(arrow.weight, subject.transitions.least))
 
 
 def _width(weight: float, least: float) -> float:
@@ -111,17 +136,19 @@ def _arrow(axes: Axes, arrow: Edge, path: Points, label: Label, width: float) ->
     )
 
 
-def _key(above: Figure | Axes, least: float) -> Legend:
-    kinds = [(BLUE, "-", "cooperation"), (RED, "-", "defection"), (RED, _DASHED, "defection by error")]
-    weights = [(1, "flow 1"), (math.sqrt(least), f"{math.sqrt(least):.2g}"), (least, f"{least:.2g}, the least shown")]
-    lines = [
-        line
-        for (colour, dashes, name), (weight, amount) in zip(kinds, weights, strict=True)
-        for line in (
-            Line2D([], [], color=colour, linestyle=dashes, label=name),  # type: ignore[arg-type]
-            Line2D([], [], color=GREY, lw=_width(weight, least), solid_capstyle="butt", label=amount),
-        )
-    ]
-    return above.legend(
-        handles=lines, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=7, borderaxespad=0
-    )
+def _explain(axes: Axes, above: Figure | Axes, subject: _Subject) -> None:
+    least, (colour, meaning) = subject.transitions.least, subject.dashes
+    entries = {
+        "cooperation": Line2D([], [], color=BLUE),
+        "flow 1": _sample(1, least),
+        "defection": Line2D([], [], color=RED),
+        f"{math.sqrt(least):.2g}": _sample(math.sqrt(least), least),
+        meaning: Line2D([], [], color=colour, linestyle=_DASHED),
+        f"{least:.2g} (least)": _sample(least, least),
+    }
+    key = key_below(above, list(entries.values()), list(entries), ncols=3, handletextpad=0.5, columnspacing=1)
+    caption(axes, subject.caption, key)
+
+
+def _sample(weight: float, least: float) -> Line2D:
+    return Line2D([], [], color=GREY, lw=_width(weight, least), solid_capstyle="butt")

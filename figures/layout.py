@@ -1,6 +1,7 @@
 """Where the nodes, arrows and labels of a transition graph go. Points are complex numbers, in inches."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, permutations
 
@@ -50,17 +51,40 @@ class Layout:
         rims = np.add.outer(list(self.nodes.values()), NODE_RADIUS * 1j ** np.arange(4)).ravel()
         return np.concatenate([rims, *self.paths.values(), *(label.outline for label in self.labels.values())])
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether each label keeps away from the nodes, with room for an arrow's head, and from all other arrows."""
+        nodes = np.array(list(self.nodes.values()))
+        return all(label.distance(nodes) > NODE_RADIUS + 0.14 for label in self.labels.values()) and all(
+            self.labels[one].distance(np.append(self.paths[other], self.labels[other].outline)) > 0.04
+            for one, other in permutations(self.paths, 2)
+        )
+
+
+@dataclass(frozen=True)
+class Transitions:
+    """What a graph shows, whether it was computed or measured."""
+
+    shares: dict[str, float]  # of each reputation, from B to G
+    edges: Sequence[Edge]
+    least: float  # the least weight that is drawn
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> "Transitions":
+        shares = dict(zip(analysis.norm.letters, analysis.fractions.tolist(), strict=True))
+        return cls(shares, analysis.edges, least_weight(analysis))
+
 
 def least_weight(analysis: Analysis) -> float:
-    """The least weight that is drawn. Edges of order μ decide how a norm works, and rarer ones would hide them."""
+    """Edges of order μ decide how a norm works, and rarer ones would hide them."""
     return max(analysis.model.mu_e, analysis.model.mu_a) / 10
 
 
-def arrows(analysis: Analysis) -> list[Edge]:
+def arrows(transitions: Transitions) -> list[Edge]:
     """The edges that are drawn. Those that differ only in the recipient become one, with a set such as `[BN]`."""
-    names, alike = analysis.norm.letters, defaultdict(list)
-    for edge in analysis.edges:
-        if edge.weight >= least_weight(analysis):
+    names, alike = "".join(transitions.shares), defaultdict(list)
+    for edge in transitions.edges:
+        if edge.weight >= transitions.least:
             alike[edge.donor, edge.outcome, edge.action, edge.is_error].append(edge)
 
     def joined(edges: list[Edge]) -> Edge:
@@ -70,11 +94,17 @@ def arrows(analysis: Analysis) -> list[Edge]:
     return list(map(joined, alike.values()))
 
 
-def lay_out(analysis: Analysis) -> Layout:
+def tightest(transitions: Transitions) -> Layout:
+    """The shorter the arrows, the larger their labels can be in small axes."""
+    layouts = (lay_out(transitions, spread) for spread in (0.7, 0.8, 0.9))
+    return next((layout for layout in layouts if layout.is_clear), None) or lay_out(transitions)
+
+
+def lay_out(transitions: Transitions, spread: float = 1) -> Layout:
     between = defaultdict[str, list[Edge]](list)
-    for arrow in sorted(arrows(analysis), key=lambda arrow: (arrow.donor, arrow.is_error, arrow.action)):
+    for arrow in sorted(arrows(transitions), key=lambda arrow: (arrow.donor, arrow.is_error, arrow.action)):
         between["".join(sorted({arrow.donor, arrow.outcome}))].append(arrow)
-    nodes = _nodes(analysis.norm.letters, between)
+    nodes = {name: spread * node for name, node in _nodes("".join(transitions.shares), between).items()}
     paths: dict[Edge, Points] = {}
     labels: dict[Edge, Label] = {}
     for pair, group in between.items():

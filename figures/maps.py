@@ -12,7 +12,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from normscope.core.interface.arrays import Floats
 from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
-from normscope.figures.panels import GivenAxes, lettered, panels
+from normscope.figures.panels import GivenAxes, colour_bar, lettered, panels
 
 Point = tuple[PublicModel, dict[str, int]]  # the parameters, and the core set by class
 _MOST_THRESHOLDS, _MOST_TICKS = 4, 5
@@ -57,9 +57,7 @@ def _draw(axes: Axes, counts: Floats, mu_e: list[float], mu_a: list[float]) -> N
         np.ma.masked_equal(counts, 0), colours, origin="lower", aspect="auto", vmin=0, interpolation="none"
     )
     ticks = MaxNLocator(5, integer=True)
-    axes.figure.colorbar(
-        image, axes.inset_axes((1.03, 0, 0.05, 1)), label="norms", ticks=ticks, format=EngFormatter(sep="")
-    )
+    colour_bar(image, (1.03, 0, 0.05, 1), label="norms", ticks=ticks, format=EngFormatter(sep=""))
     for axis, rates in ((axes.xaxis, mu_e), (axes.yaxis, mu_a)):
         places = range(0, len(rates), math.ceil(len(rates) / _MOST_TICKS))
         axis.set_ticks(places, [f"{rates[place]:.2g}" for place in places])

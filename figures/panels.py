@@ -1,8 +1,7 @@
 """Gives a drawing its axes: in a figure of its own, or where the caller asks."""
 
 import functools
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,13 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.legend import Legend
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from normscope.core import InputError
 from normscope.figures.canvas import INK, drawable, literal, rendered, styled
+from normscope.figures.fitting import Inset, fit, insets, whole_of
 
 GivenAxes: TypeAlias = Axes | Sequence[Axes] | None
+_TITLE, _KEY = "_title", "_key"  # the labels of the artists that can be turned off
 
 
 class StyledFigure(Figure):
@@ -58,7 +62,7 @@ def panels(
     if ax is None:
         figure = StyledFigure(size, layout="constrained")
         return figure, list(figure.subplots(rows, columns, squeeze=False, width_ratios=widths).flat)
-    given = list(np.array(ax, object).flat)
+    given = listed(ax)
     if not all(isinstance(axes, Axes) for axes in given) or len(given) not in (1, rows * columns):
         several = f", or a list of {rows * columns}" if rows * columns > 1 else ""
         raise InputError(f"ax must be one matplotlib Axes{several}, as from `figure, ax = plt.subplots()`.")
@@ -66,31 +70,63 @@ def panels(
     if len(given) == rows * columns:
         return owner, given
     given[0].set_axis_off()
-    edges = np.cumsum([0, *(widths or [1] * columns)]) / sum(widths or [columns])
-    gap_x, gap_y = 0.15 * (columns > 1), 0.12 * (rows > 1)
-    places = [
-        (edges[x], 1 - (y + 1) / rows, (edges[x + 1] - edges[x]) * (1 - gap_x), (1 - gap_y) / rows)
-        for y, x in np.ndindex(rows, columns)
-    ]
-    return owner, [given[0].inset_axes(place) for place in places]
+    for row, column in np.ndindex(rows, columns):
+        box = Bbox.from_bounds(column / columns, 1 - (row + 1) / rows, 0.85 / columns, 0.85 / rows)
+        given[0].inset_axes(box.bounds).set_axes_locator(Inset(given[0], row, column, box))
+    return owner, list(insets(given[0]))
 
 
-def legend(axes: Axes, ax: GivenAxes, outside: str, **options: Any) -> None:
-    """The key to the lines of `axes`. It stands beside a figure of its own, but within axes that the caller gave."""
-    if ax is None:
-        options["loc"] = f"outside {outside}"
-        axes.figure.legend(*axes.get_legend_handles_labels(), **options)
-    else:
-        axes.legend(fontsize="small", title=options.get("title"))
+def listed(ax: GivenAxes) -> list[Axes]:
+    return [] if ax is None else list(np.array(ax, object).flat)
 
 
-def name_model(axes: Axes, model: str, below: Artist | None = None) -> None:
-    """A figure travels without its caption, so it says on its face what it is of: by default, under the x label."""
-    axes.annotate(
-        "\n".join(textwrap.fill(line, 64, break_on_hyphens=False) for line in literal(model).splitlines()),
+def key(owner: Axes | Figure, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> Legend:
+    """The labels are set afterwards, since matplotlib leaves out those that begin with an underscore."""
+    options = {"fontsize": 7, "title_fontsize": 7, "frameon": False, "columnspacing": 1.2} | options
+    legend = owner.legend(handles, [" "] * len(handles), **options)
+    for text, label in zip(legend.texts, labels, strict=True):
+        text.set_text(label)
+    return legend
+
+
+def key_beside(axes: Axes, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> Legend:
+    """To the right of the axes, or of all the panels if they are one of several in the caller's axes or our figure."""
+    if isinstance(axes.figure, StyledFigure) and len(axes.figure.axes) > 1:
+        return key(axes.figure, handles, labels, loc="outside right center", **options)
+    return key(whole_of(axes), handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), **options)
+
+
+def key_below(owner: Axes | Figure, handles: Sequence[Artist], labels: Sequence[str], **options: Any) -> Legend:
+    return key(owner, handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=0, **options)
+
+
+def colour_bar(image: AxesImage, place: tuple[float, float, float, float], **options: Any) -> None:
+    image.axes.figure.colorbar(image, image.axes.inset_axes(place, label=_KEY), **options)
+
+
+def entitle(axes: Axes, title: str, size: float = 7, **options: Any) -> None:
+    """The title of a whole picture, unlike the headings that tell its panels apart."""
+    as_title(whole_of(axes).set_title(title, size=size, **options))
+
+
+def as_title(text: Text) -> None:
+    text.set_label(_TITLE)
+
+
+def name_model(axes: Axes, model: str, below: Legend | None = None) -> None:
+    """A figure travels without its caption, so it says on its face what it is of."""
+    caption(axes, literal(model, 56), below)
+
+
+def caption(axes: Axes, text: str, below: Legend | None = None) -> None:
+    """Words at the foot of a picture, of which `axes` is the lowest panel."""
+    whole = whole_of(axes)
+    foot = functools.partial(_foot, axes, below)
+    note = whole.annotate(
+        text,
         (0.5, 0),
         (0, -4),
-        xycoords=below or axes.xaxis.label,
+        xycoords=foot if below else (whole.transAxes, foot),
         textcoords="offset points",
         ha="center",
         va="top",
@@ -99,6 +135,39 @@ def name_model(axes: Axes, model: str, below: Artist | None = None) -> None:
         usetex=False,
         annotation_clip=False,
     )
+    as_title(note)
+
+
+def _foot(axes: Axes, key: Legend | None, renderer: RendererBase) -> Bbox:
+    if key:
+        return key.get_window_extent(renderer) if key.get_visible() else key.parent.bbox
+    return axes.get_tightbbox(renderer, bbox_extra_artists=[]) or axes.bbox  # this also puts an inset in its place
+
+
+def finished(draw: Callable[[], Figure], ax: GivenAxes, title: bool = True, legend: bool = True) -> Figure:
+    """A figure of its own gets normscope's look. Axes that are given keep the caller's, as far as there is room."""
+    if ax is None:
+        with styled():
+            _turn_off((figure := draw()).findobj(), not title, not legend)
+            figure.draw_without_rendering()  # ticks take their look when they are first needed
+        return figure
+    given = [axes for axes in listed(ax) if isinstance(axes, Axes)]  # `panels` refuses the rest
+    titles, keys = [axes.get_title() for axes in given], [axes.get_legend() for axes in given]
+    figure = draw()
+    for axes, earlier in zip(given, titles, strict=True):
+        _turn_off([artist for artist in axes.findobj() if artist not in keys], not title, not legend)
+        axes.title.set_text(axes.get_title() or earlier)
+    fit([axes for axes in given if axes.axes])  # spare ones have been removed
+    return figure
+
+
+def _turn_off(artists: list[Artist], titles: bool, keys: bool) -> None:
+    for artist in artists:
+        if titles and isinstance(artist, Text) and artist.get_label() == _TITLE:
+            artist.set(text="", label="")
+        elif keys and (isinstance(artist, Legend) or (isinstance(artist, Axes) and artist.get_label() == _KEY)):
+            artist.set_visible(False)  # for the caption under it
+            artist.remove()
 
 
 def lettered(place: int, title: str) -> str:

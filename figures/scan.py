@@ -8,8 +8,8 @@ from matplotlib.ticker import NullFormatter
 from normscope.core.inspection.scan import Scan
 from normscope.core.interface.arrays import Bools, Floats
 from normscope.core.theory.model import CORE_RANGE, PUBLIC
-from normscope.figures.canvas import GREY, INK, PALETTE
-from normscope.figures.panels import GivenAxes, name_model, panels
+from normscope.figures.canvas import GREY, INK, PALETTE, literal
+from normscope.figures.panels import GivenAxes, entitle, key, name_model, panels
 
 _RATES = {"mu": r"error rate $\mu = \mu_e = \mu_a$", "mu_e": r"error rate $\mu_e$", "mu_a": r"error rate $\mu_a$"}
 
@@ -21,8 +21,8 @@ def scan_figure(scan: Scan, ax: GivenAxes = None) -> Figure:
     top.plot(mu, cooperation, "o-", c=INK, ms=2.5)
     top.axhline(threshold, c=GREY, ls="--", lw=0.8, label=f"a CESS needs {threshold:g}")
     top.set(ylabel="cooperation level $p_c$")
-    top.set_title(scan.heading, size=8, parse_math=False, wrap=True)
-    top.legend(loc="best", fontsize=7)
+    entitle(top, literal(scan.heading, 64 if ax is None else 44), size=8)
+    key(top, *top.get_legend_handles_labels())
     _ranges(bottom, mu, low, high, np.array([analysis.is_cooperative for analysis in scan.analyses]))
     for axes in (top, bottom):
         if mu[0] > 0:
@@ -49,4 +49,5 @@ def _ranges(axes: Axes, mu: Floats, low: Floats, high: Floats, is_cooperative: B
     axes.set(yscale="log", ylim=(1, top), ylabel="$b/c$ at which it is stable")
     axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.02), ncols=3, fontsize=7, borderaxespad=0)
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.02), "borderaxespad": 0}
+    key(axes, *axes.get_legend_handles_labels(), ncols=3, handlelength=1.4, **above)

@@ -13,7 +13,7 @@ from normscope.core.theory.model import PUBLIC, PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
 from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour, literal
 from normscope.figures.maps import Point, is_plane, map_figure
-from normscope.figures.panels import GivenAxes, legend, name_model, panels
+from normscope.figures.panels import GivenAxes, as_title, key_beside, name_model, panels
 
 _MOST_CLASSES = 13
 _THRESHOLD = r"$p_c^\mathrm{th}$"
@@ -26,7 +26,7 @@ def sweep_figure(points: list[Point], title: str = "", ax: GivenAxes = None) -> 
         model += f", cooperation ≥ {levels.pop():.15g}"  # the curves, and maps of several levels, have it in titles
     figure, lowest = map_figure(points, ax) if is_plane(points) else _curves(points, ax)
     if ax is None:
-        figure.suptitle(literal(model), size=8)
+        as_title(figure.suptitle(literal(model), size=8))
     else:
         name_model(lowest, model)
     return figure
@@ -65,7 +65,7 @@ def _curves(points: list[Point], ax: GivenAxes) -> tuple[Figure, Axes]:
         unused.remove()
     if styles:
         some = any(n and name not in styles for _, counts in points for name, n in counts.items())
-        legend(used[1], ax, "right center", title="largest classes" if some else None)
+        key_beside(used[1], *used[1].get_legend_handles_labels(), fontsize=8, title="largest classes" if some else None)
     return figure, used[-1]
 
 
@@ -104,6 +104,6 @@ def rate_scale(axes: Axes, rates: list[float]) -> None:
         axes.set_xscale("symlog", linthresh=min(positive), linscale=0.5)
         axes.set_xlim(-0.15 * min(positive), 1.25 * max(positive))
     if not positive or max(positive) < 30 * min(positive):  # too few powers of ten to label
-        ticks = rates[:: math.ceil(len(rates) / 4)]
+        ticks = rates[:: math.ceil(len(rates) / 5)]
         axes.set_xticks(ticks, [f"{rate:.3g}" for rate in ticks])
         axes.xaxis.set_minor_formatter(NullFormatter())

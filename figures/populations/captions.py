@@ -1,39 +1,26 @@
-"""What the pictures of populations share: their axes, and the words that say what was simulated."""
+"""What the pictures of populations share: their colours, and the words that say what was simulated."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from itertools import cycle
 from typing import TypeVar
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
-from normscope.core import InputError
+from normscope.core import InputError, Norm
 from normscope.core.populations.evolution import Evolution
+from normscope.core.populations.players import ALLC, ALLD
 from normscope.core.populations.result import settings_of
 from normscope.core.populations.simulation import Simulation
-from normscope.figures.canvas import BLUE, GREY, PALETTE, RED, styled
-from normscope.figures.panels import StyledFigure
+from normscope.figures.canvas import BLUE, GREY, PALETTE, RED, name_as_text
 
 Result = TypeVar("Result", Simulation, Evolution)
 
 COLOURS = (*PALETTE[:-1], "#332288", "#882255", GREY)
-UNCONDITIONAL = {"ALLC": BLUE, "ALLD": RED}
-_LONGEST_NAME = 16
 
 
-@contextmanager
-def drawing_on(ax: Axes | None, width: float, height: float) -> Iterator[Axes]:
-    """New axes have the look of all figures here. Those that are given keep the look that their owner chose."""
-    if ax is not None:
-        yield ax
-        return
-    with styled():
-        yield StyledFigure((width, height), layout="constrained").add_subplot()
-
-
-def figure_of(ax: Axes) -> Figure:
-    return ax.figure.figure  # that of a subfigure is the whole one
+def colours_of(norms: Sequence[Norm | None]) -> list[str]:
+    """ALLC and ALLD have the colours of C and D, whatever they or others are called."""
+    unconditional: dict[Norm | None, str] = {ALLC: BLUE, ALLD: RED}
+    return [unconditional.get(norm, usual) for norm, usual in zip(norms, cycle(COLOURS))]
 
 
 def results_in(given: Result | Sequence[Result], kind: type[Result]) -> list[Result]:
@@ -43,14 +30,11 @@ def results_in(given: Result | Sequence[Result], kind: type[Result]) -> list[Res
     return results
 
 
-def short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[:8]}…{name[-6:]}"
-
-
 def mixture(result: Simulation) -> str:
     if len(result.names) == 1:
-        return short(result.names[0])
-    return " + ".join(f"{number} {short(name)}" for number, name in zip(result.players, result.names, strict=True))
+        return name_as_text(result.names[0], 24)
+    parts = [f"{number} {name_as_text(name, 24)}" for number, name in zip(result.players, result.names, strict=True)]
+    return (" + " if sum(map(len, parts)) < 30 else "\n+ ").join(parts)
 
 
 def settings(result: Simulation | Evolution, *without: str) -> list[str]:
@@ -59,7 +43,10 @@ def settings(result: Simulation | Evolution, *without: str) -> list[str]:
 
 
 def typeset(parts: Sequence[str], width: int = 48) -> str:
-    """Parts of a caption in lines of about this many characters, with their symbols set as mathematics."""
+    """Parts of a caption in lines of about this many characters, with their symbols set as mathematics.
+
+    No part may hold a name, which could be any text.
+    """
     lines = [""]
     for part in parts:
         if lines[-1] and len(lines[-1]) + len(part) > width:

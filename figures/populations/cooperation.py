@@ -12,18 +12,12 @@ from normscope.core import InputError
 from normscope.core.experiments.grid import Curve
 from normscope.core.populations.estimates import mean_and_error
 from normscope.core.populations.simulation import Simulation
-from normscope.figures.populations.captions import (
-    COLOURS,
-    drawing_on,
-    figure_of,
-    mixture,
-    results_in,
-    settings,
-    typeset,
-)
-from normscope.figures.populations.grid import draw_curves
+from normscope.figures.panels import entitle, key, key_beside, panels
+from normscope.figures.populations.captions import COLOURS, colours_of, mixture, results_in, settings, typeset
+from normscope.figures.populations.grid import Line, draw_curves, key_to
 
 _RATES = ("mu_p", "mu_e", "mu_a")
+_MOST_INSIDE = 5  # lines of a key that stands among the curves
 
 
 def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None = None) -> Figure:
@@ -34,18 +28,21 @@ def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None 
     """
     results = results_in(simulations, Simulation)
     shared, labels = _shared_and_labels(results, [settings(result) for result in results])
-    with drawing_on(ax, 3.7, 2.9) as ax:
-        for result, label, colour in zip(results, labels, cycle(COLOURS)):
-            bounds, course = result.time_course
-            sweeps = (bounds[:-1] + 1 + bounds[1:]) / 2
-            ax.fill_between(sweeps, course.min(0), course.max(0), color=colour, alpha=0.2, lw=0)
-            ax.plot(sweeps, mean_and_error(course)[0], c=colour, label=label)
-        if len(warm_ups := {result.sampling.warm_up for result in results}) == 1 and (end := warm_ups.pop()):
-            ax.axvline(end, c="0.5", lw=0.6, ls=":", label="end of warm-up")
-        ax.set(xscale="log", xlabel="sweeps", ylabel=_quantity(results), ylim=(-0.02, 1.02), xmargin=0)
-        ax.legend(frameon=False, fontsize=7)
-        ax.set_title(typeset(shared), size=7)
-        return figure_of(ax)
+    figure, (axes,) = panels((3.7, 2.9), ax)
+    lines = []
+    for result, label, colour in zip(results, labels, cycle(COLOURS)):
+        bounds, course = result.time_course
+        sweeps = (bounds[:-1] + 1 + bounds[1:]) / 2
+        axes.fill_between(sweeps, course.min(0), course.max(0), color=colour, alpha=0.2, lw=0)
+        lines += axes.plot(sweeps, mean_and_error(course)[0], c=colour, label=label)
+    if len(warm_ups := {result.sampling.warm_up for result in results}) == 1 and (end := warm_ups.pop()):
+        lines.append(axes.axvline(end, c="0.5", lw=0.6, ls=":", label="end of warm-up"))
+    axes.set(xscale="log", xlabel="sweeps", ylabel=_quantity(results), ylim=(-0.02, 1.02), xmargin=0)
+    labels = [str(line.get_label()) for line in lines]
+    is_long = sum(label.count("\n") + 1 for label in labels) > _MOST_INSIDE
+    (key_beside if is_long else key)(axes, lines, labels)
+    entitle(axes, typeset(shared))
+    return figure
 
 
 def error_rate_figure(simulations: Sequence[Simulation], ax: Axes | None = None, *, rate: str | None = None) -> Figure:
@@ -65,13 +62,15 @@ def error_rate_figure(simulations: Sequence[Simulation], ax: Axes | None = None,
         point = (getattr(result.parameters, rate), result.cooperation, result.cooperation_error, len(result.warnings))
         lines[label, result.norms].append(point)
     quantity, curves = _quantity(results), []
-    for (label, _), points in lines.items():
+    colours = colours_of([norms[0] if len(norms) == 1 else None for _, norms in lines])
+    for ((label, _), points), colour in zip(lines.items(), colours, strict=True):
         rates, *estimates = np.array(points).T
-        curves.append((label, rates.tolist(), Curve(quantity, label, *estimates)))
-    with drawing_on(ax, 4.4, 2.9) as ax:
-        draw_curves(ax, rate, curves)
-        ax.set_title(typeset(shared), size=7)
-        return figure_of(ax)
+        curves.append(Line(label, colour, rates.tolist(), Curve(quantity, label, *estimates)))
+    figure, (axes,) = panels((4.4, 2.9), ax)
+    draw_curves(axes, rate, curves)
+    key_to(axes, curves)
+    entitle(axes, typeset(shared))
+    return figure
 
 
 def _quantity(results: Sequence[Simulation]) -> str:
@@ -85,4 +84,5 @@ def _shared_and_labels(results: Sequence[Simulation], parts: Sequence[list[str]]
     """The settings that all results share go above the picture, and the others into each one's label."""
     shared = [part for part in parts[0] if all(part in own for own in parts)]
     rest = ([part for part in own if part not in shared] for own in parts)
-    return shared, [typeset([mixture(result), *own]) for result, own in zip(results, rest, strict=True)]
+    labels = [[mixture(result), typeset(own, 24)] for result, own in zip(results, rest, strict=True)]
+    return shared, [", ".join(filter(None, label)) for label in labels]

@@ -8,23 +8,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.transforms import Bbox
 
 from normscope.core import InputError
 from normscope.core.populations.evolution import Evolution
-from normscope.figures.canvas import GREY, INK, styled
-from normscope.figures.panels import StyledFigure
-from normscope.figures.populations.captions import (
-    COLOURS,
-    UNCONDITIONAL,
-    figure_of,
-    results_in,
-    settings,
-    short,
-    typeset,
-)
+from normscope.figures.canvas import GREY, INK, name_as_text
+from normscope.figures.diagram import diagram
+from normscope.figures.panels import as_title, entitle, panels
+from normscope.figures.populations.captions import colours_of, results_in, settings, typeset
 
 _MOST_NORMS, _MOST_PANELS = 5, 12
 _RADIUS = 0.27  # of a norm's circle; the corners are 1 from the centre
+_LETTER, _LINE = 0.085, 0.14  # inches
 
 
 def check_drawable(norms: int, panels: int) -> None:
@@ -45,40 +40,56 @@ def evolution_figure(evolutions: Evolution | Sequence[Evolution], ax: Axes | Non
     if ax is not None:
         if len(results) > 1:
             raise InputError("One ax has room for one result. Leave it out, or draw each result on its own.")
-        _draw(ax, results[0], settings(results[0]))
-        return figure_of(ax)
+        figure, (axes,) = panels((0, 0), ax)
+        entitle(axes, f"{_draw(axes, results[0], [])}\n{typeset(settings(results[0]))}")
+        return figure
     columns = 2 if len(results) == 4 else min(len(results), 3)
     rows, side = math.ceil(len(results) / columns), 2.9 if norms <= 3 else 4.2
     shared = [part for part in settings(results[0]) if all(part in settings(result) for result in results)]
-    with styled():
-        figure = StyledFigure((side * columns, side * rows + 0.3), layout="constrained")
-        for place, result in enumerate(results):
-            own = [part for part in settings(result) if part not in shared]
-            _draw(figure.add_subplot(rows, columns, place + 1), result, own)
-        figure.supxlabel(typeset(shared, 44 * columns), size=7)
-        return figure
+    figure, grid = panels((side * columns, side * rows + 0.3), None, rows, columns)
+    for axes, result in zip(grid, results, strict=False):
+        heading = _draw(axes, result, [part for part in settings(result) if part not in shared])
+        if len(results) > 1:
+            axes.set_title(heading, size=8)
+        else:
+            entitle(axes, heading, size=8)
+    for spare in grid[len(results) :]:
+        spare.remove()
+    as_title(figure.supxlabel(typeset(shared, 44 * columns), size=7))
+    return figure
 
 
-def _draw(ax: Axes, result: Evolution, parts: list[str]) -> None:
-    count = len(result.names)
+def _draw(ax: Axes, result: Evolution, parts: list[str]) -> str:
+    """Returns the heading, which ends in `parts`."""
+    count, names = len(result.names), [name_as_text(name) for name in result.labels]
     corners = np.exp(1j * np.pi * ((1 if count == 2 else 0.5) + 2 * np.arange(count) / count))
-    radius = _RADIUS if count <= 3 else 0.7 * _RADIUS
-    for place, (corner, name, share) in enumerate(zip(corners, result.names, result.abundances, strict=True)):
-        colour = UNCONDITIONAL.get(name, COLOURS[place])
-        ax.add_patch(Circle(_point(corner), radius, fc="white", ec=colour, lw=0.9))
-        ax.add_patch(Circle(_point(corner), radius * math.sqrt(share), fc=colour, lw=0))
-        is_above = corner.imag > -0.01
-        label = _point(corner + 1j * (radius + 0.05) * (1 if is_above else -1))
-        ax.text(*label, f"{short(name)}\n{share:.1%}", ha="center", va="bottom" if is_above else "top", size=8)
-    for resident, mutant in permutations(range(count), 2):
-        log = result.log10_fixation[resident, mutant]
-        is_diagonal = (resident - mutant) % count not in (1, count - 1)
-        is_favoured = log > 1e-9 - math.log10(result.players)
-        _arrow(ax, corners[resident], corners[mutant], radius, _probability(log), is_favoured, is_diagonal)
-    lowest, highest = corners.imag.min(), corners.imag.max()
-    ax.set(xlim=(-1.35, 1.35), ylim=(lowest - radius - 0.38, highest + radius + 0.38), aspect="equal")
-    ax.set_axis_off()
-    ax.set_title(typeset([f"$b/c$ = {result.bc:.15g}", f"cooperation {result.cooperation:.1%}", *parts]), size=8)
+    radius, unit = (_RADIUS, 1.0) if count <= 3 else (0.7 * _RADIUS, 1.35)
+    texts = [f"{name}\n{share:.1%}" for name, share in zip(names, result.abundances, strict=True)]
+    boxes = [_label_box(corner, radius, text, unit) for corner, text in zip(corners, texts, strict=True)]
+    rims = Bbox([_point(corners.real.min() + 1j * corners.imag.min()), (corners.real.max(), corners.imag.max())])
+    with diagram(ax, Bbox.union([rims.padded(radius + 0.02), *boxes]), unit):
+        for corner, share, colour in zip(corners, result.abundances, colours_of(result.norms), strict=True):
+            ax.add_patch(Circle(_point(corner), radius, fc="white", ec=colour, lw=0.9))
+            ax.add_patch(Circle(_point(corner), radius * math.sqrt(share), fc=colour, lw=0))
+        for text, box in zip(texts, boxes, strict=True):
+            ax.text(box.intervalx.mean(), box.intervaly.mean(), text, ha="center", va="center", size=8)
+        for resident, mutant in permutations(range(count), 2):
+            log = result.log10_fixation[resident, mutant]
+            is_diagonal = (resident - mutant) % count not in (1, count - 1)
+            is_favoured = log > 1e-9 - math.log10(result.players)
+            _arrow(ax, corners[resident], corners[mutant], radius, _probability(log), is_favoured, is_diagonal)
+    return typeset([f"b/c = {result.bc:.15g}", f"cooperation {result.cooperation:.1%}", *parts])
+
+
+def _label_box(corner: complex, radius: float, text: str, unit: float) -> Bbox:
+    """The room for a norm's label, above or below its circle, and clear of the arrows."""
+    lines = text.splitlines()
+    width, height = _LETTER * max(map(len, lines)) / unit, _LINE * len(lines) / unit
+    is_above = corner.imag > -0.01
+    left = corner.real - width / 2
+    if is_above and abs(corner.real) > 0.1:  # arrows lead upwards from here
+        left += math.copysign(max(0, width / 2 - radius), corner.real)
+    return Bbox.from_bounds(left, corner.imag + (radius + 0.04 if is_above else -radius - 0.04 - height), width, height)
 
 
 def _arrow(ax: Axes, start: complex, end: complex, radius: float, label: str, is_dark: bool, is_diagonal: bool) -> None:

@@ -3,24 +3,32 @@
 import math
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from normscope.core import InputError
 from normscope.core.experiments.experiment import SYMBOLS, Experiment, value_in_words
 from normscope.core.experiments.grid import Curve, Grid
 from normscope.core.populations.model import OPTIONS
-from normscope.figures.canvas import MARKERS
-from normscope.figures.panels import GivenAxes, panels
-from normscope.figures.populations.captions import COLOURS, UNCONDITIONAL, short, typeset
+from normscope.figures.canvas import INK, MARKERS, literal, name_as_text
+from normscope.figures.panels import GivenAxes, as_title, caption, colour_bar, key_beside, listed, panels
+from normscope.figures.populations.captions import colours_of, typeset
 from normscope.figures.sweep import rate_scale
 
 _MEANINGS = {name: option.meaning for name, option in OPTIONS.items()}
 _MEANINGS |= {"players": "number of players", "bc": "benefit to cost", "selection": "strength of selection"}
 _MOST_MAPS, _MOST_LABELLED = 18, 48  # panels; cells of a map
+
+
+class Line(NamedTuple):
+    label: str  # empty if it is about the whole population
+    colour: str
+    places: Sequence[Any]  # its values of the parameter
+    curve: Curve
 
 
 def axes_to_draw(experiment: Experiment) -> list[str]:
@@ -42,57 +50,73 @@ def grid_figure(grid: Grid[Any], ax: GivenAxes = None) -> Figure:
     shape = list(map(len, values))
     curves = [Curve(*curve[:2], *(array.reshape(shape) for array in curve[2:])) for curve in found]
     quantities = list(dict.fromkeys(curve.quantity for curve in curves))
-    count = len(quantities) if len(names) == 1 else len(curves)
-    columns = 2 if count == 4 else min(count, 3)
+    is_map = len(names) == 2
+    count = len(curves) if is_map else len(quantities)
+    are_apart = len(listed(ax)) > 1  # the caller's axes may stand anywhere, so each needs its own labels
+    columns = 1 if not is_map or len(listed(ax)) == count else 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure, axes = panels(((4.2 if len(names) == 1 else 3.5) * columns, 2.6 * rows + 0.5), ax, rows, columns)
+    size = (max(3.3, 2.4 * columns), 2.1 * rows + 0.6) if is_map else (3.4, 1.5 * rows + 1.2)
+    figure, axes = panels(size, ax, rows, columns)
     for spare in axes[count:]:
-        spare.set_axis_off()
-    if len(names) == 1:
-        for panel, quantity in zip(axes, quantities, strict=False):
-            lines = [(short(one.norm), values[0], one) for one in curves if one.quantity == quantity]
+        spare.remove()
+    if is_map:
+        _draw_maps(axes[:count], columns, names, values, curves, are_apart)
+        remark = "*: with a warning" * any(curve.is_warned.any() for curve in curves)
+    else:
+        colours = colours_of(grid.experiment.norms if grid.experiment.each_alone else grid[0].norms)
+        for panel, quantity in zip(axes, quantities, strict=True):
+            own = zip((curve for curve in curves if curve.quantity == quantity), colours, strict=False)
+            lines = [Line(name_as_text(one.norm), colour if one.norm else INK, values[0], one) for one, colour in own]
             draw_curves(panel, names[0], lines)
-        key = "bands: ± one standard error"
-    else:
-        for panel, curve in zip(axes, curves, strict=False):
-            _draw_map(panel, names, values, curve)
-        key = "×: with a warning" * any(curve.is_warned.any() for curve in curves)
-    caption = typeset(
-        [grid.subject, *grid.settings_beside(names), *filter(None, [key])], 56 * columns if ax is None else 48
-    )
+            if count > 1:
+                panel.set_ylabel(literal(quantity, 16))
+            if panel is not axes[-1] and not are_apart:
+                panel.set_xlabel("")
+                panel.tick_params(labelbottom=False)
+        key_to(axes[-1], lines)  # the last quantity has a line for each norm
+        remark = "± one standard error"
+    width = 36 * columns if ax is None and columns > 1 else 52
+    parts = typeset([*grid.settings_beside(names), *filter(None, [remark])], width)
+    words = f"{literal(grid.subject, width, 3)}\n{parts}"
     if ax is None:
-        figure.supxlabel(caption, size=7)
+        as_title(figure.supxlabel(words, size=7))
     else:
-        axes[0].set_title(f"{caption}\n{axes[0].get_title()}".strip(), size=7)
+        caption(axes[count - 1], words)
     return figure
 
 
-def draw_curves(ax: Axes, name: str, lines: Sequence[tuple[str, Sequence[Any], Curve]]) -> None:
-    """Each line has a label, its values of the parameter, and its estimates. A marker is hollow after a warning."""
-    places = sorted({x for _, xs, _ in lines for x in xs}, key=lambda x: (x is not None, x))
+def draw_curves(ax: Axes, name: str, lines: Sequence[Line]) -> None:
+    """A marker is hollow after a warning."""
+    places = sorted({x for line in lines for x in line.places}, key=lambda x: (x is not None, x))
     is_numeric = all(isinstance(x, int | float) for x in places)
-    for (label, xs, curve), usual, marker in zip(lines, cycle(COLOURS), cycle(MARKERS)):
-        x = np.array(xs if is_numeric else list(map(places.index, xs)), float)
+    shifts = (np.arange(len(lines)) - (len(lines) - 1) / 2) * min(0.12, 0.6 / len(lines))  # so that none hides another
+    for (label, colour, xs, curve), shift, marker in zip(lines, shifts, cycle(MARKERS)):
+        x = np.array(xs if is_numeric else [places.index(x) + shift for x in xs], float)
         x, y, error, is_warned = (array[np.argsort(x)] for array in (x, *curve[2:]))
-        colour = UNCONDITIONAL.get(label, usual)
         if is_numeric and len(x) > 1:
             ax.fill_between(x, y - error, y + error, color=colour, alpha=0.25, lw=0)
         else:
             ax.errorbar(x, y, error, fmt="none", ecolor=colour, elinewidth=0.6)
         ax.plot(x, y, c=colour, marker=marker, label=label, ls="-" if is_numeric else "")
         ax.plot(x[is_warned > 0], y[is_warned > 0], c=colour, marker=marker, mfc="white", ls="")
-    if any(curve.is_warned.any() for *_, curve in lines):
-        ax.plot([], [], c="0.4", marker="o", mfc="white", ls="", label="with a warning")
     if not is_numeric:
         ax.set_xticks(range(len(places)), list(map(value_in_words, places)))
         ax.set_xlim(-0.5, len(places) - 0.5)
     elif _is_logarithmic(places):
         rate_scale(ax, places)
-    ax.set(xlabel=_label(name), ylabel=lines[0][2].quantity)
-    if _is_share(lines[0][2]):
+    ax.set(xlabel=_label(name), ylabel=lines[0].curve.quantity)
+    if _is_share(lines[0].curve):
         ax.set_ylim(-0.03, 1.03)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False, fontsize=7)
+    elif lines[0].curve.quantity.startswith("gain"):
+        ax.axhline(0, c="0.6", lw=0.6, zorder=0)
+
+
+def key_to(ax: Axes, lines: Sequence[Line]) -> None:
+    """The key to the lines that `draw_curves` has drawn on these axes."""
+    samples = [line for line in ax.lines if line.get_label() in {one.label for one in lines}]
+    if any(line.curve.is_warned.any() for line in lines):
+        samples.append(Line2D([], [], c="0.4", marker="o", mfc="white", ls="", label="with a\nwarning"))
+    key_beside(ax, samples, [str(sample.get_label()) for sample in samples], handlelength=1.5)
 
 
 def _is_logarithmic(values: Sequence[float]) -> bool:
@@ -104,13 +128,28 @@ def _is_logarithmic(values: Sequence[float]) -> bool:
     return bool(logarithmic <= linear)
 
 
-def _draw_map(ax: Axes, names: Sequence[str], values: Sequence[Sequence[Any]], curve: Curve) -> None:
+def _draw_maps(
+    axes: list[Axes], columns: int, names: list[str], values: list[Any], curves: list[Curve], are_apart: bool
+) -> None:
+    """Maps on one scale share their colours and a bar, so that they can be compared."""
+    scales = ["" if _is_share(curve) else curve.quantity for curve in curves]
+    for place, (panel, curve, scale) in enumerate(zip(axes, curves, scales, strict=True)):
+        alike = [other for other in range(len(curves)) if scales[other] == scale]
+        levels = np.ma.masked_invalid([curves[other].value for other in alike])
+        _draw_map(panel, names, values, curve, (levels.min(), levels.max()) if scale else (0, 1))
+        if are_apart or place == max(alike, key=lambda other: other % columns):
+            colour_bar(panel.images[-1], (1.03, 0, 0.04, 1))
+        if not are_apart and place + columns < len(axes):
+            panel.set_xlabel("")
+        if not are_apart and place % columns:
+            panel.set_ylabel("")
+
+
+def _draw_map(ax: Axes, names: list[str], values: list[Any], curve: Curve, limits: tuple[float, float]) -> None:
     """Each point has a cell of the same size, so nothing is drawn between points that was not simulated."""
     orders = [sorted(range(len(own)), key=lambda i: (own[i] is not None, own[i])) for own in values]
     value, error, is_warned = (array[np.ix_(*orders)].T for array in curve[2:])
-    limits = (0, 1) if _is_share(curve) else None
     image = ax.imshow(value, "viridis", clim=limits, origin="lower", aspect="auto", interpolation="none")
-    ax.figure.colorbar(image, ax.inset_axes((1.03, 0, 0.04, 1)))
     for axis, name, own, order in zip((ax.xaxis, ax.yaxis), names, values, orders, strict=True):
         ticks = range(0, len(own), math.ceil(len(own) / 6))
         labels = (own[order[i]] for i in ticks)
@@ -119,10 +158,11 @@ def _draw_map(ax: Axes, names: Sequence[str], values: Sequence[Sequence[Any]], c
     middle = sum(image.get_clim()) / 2
     for (y, x), level in np.ndenumerate(value):
         is_labelled = value.size <= _MOST_LABELLED and value.shape[1] <= 8 and not np.isnan(level)
-        if text := f"{level:z.2f}" * is_labelled + "×" * bool(is_warned[y, x]):
+        if text := f"{level:z.2f}" * is_labelled + "*" * bool(is_warned[y, x]):
             ax.text(x, y, text, ha="center", va="center", size=6, c="black" if level > middle else "white")
-    title = f"{short(curve.norm)}: {curve.quantity}" if curve.norm else curve.quantity
-    ax.set_title(f"{title}\nstandard errors up to {np.nan_to_num(error).max():.2g}", size=8)
+    name = name_as_text(curve.norm, 30)
+    title = (": " if len(name + curve.quantity) < 28 else ":\n").join(filter(None, [name, curve.quantity]))
+    ax.set_title(f"{title}\nstandard errors ≤ {np.nan_to_num(error).max():.2g}", size=8)
 
 
 def _is_share(curve: Curve) -> bool:

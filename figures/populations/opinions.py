@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from normscope.core.populations.simulation import Simulation
-from normscope.figures.canvas import INK
-from normscope.figures.populations.captions import drawing_on, figure_of, results_in, settings, short, typeset
+from normscope.figures.canvas import INK, name_as_text
+from normscope.figures.panels import colour_bar, entitle, key_beside, panels
+from normscope.figures.populations.captions import results_in, settings, typeset
 
 # From dark to light, so that they can be told apart in grey too.
 _COLOURS = {"B": "#27324a", "N": "#e69f00", "M": "#009e73", "L": "#aa4499", "K": "#56b4e9", "G": "#e4eef5"}
@@ -24,33 +25,33 @@ def opinions_figure(simulation: Simulation, ax: Axes | None = None) -> Figure:
     blocks = np.split(result.matrix, np.cumsum(result.players)[:-1])
     places = [np.array([keys.index(key) for key in own]) for own in result.opinions]
     matrix = np.vstack([place[block] for place, block in zip(places, blocks, strict=True)])
-    with drawing_on(ax, 3.7, 3.4) as ax:
-        if scores:
-            shades = [np.linspace(0.02, 0.36, scores + 1)[:-1], np.linspace(0.56, 0.95, scores + 1)]
-            colours = ListedColormap(colormaps["PuOr"](np.concatenate(shades)))
-        else:
-            colours = ListedColormap([_COLOURS[key] for key in keys])
-        lowest, edges = -(scores or 0), (0.5, size + 0.5, size + 0.5, 0.5)
-        limits = (lowest - 0.5, lowest + len(keys) - 0.5)
-        image = ax.imshow(matrix + lowest, colours, clim=limits, extent=edges, interpolation="none")
-        if scores:
-            ticks = sorted({-scores, 0, scores})
-            ax.figure.colorbar(image, ax.inset_axes((1.04, 0.2, 0.04, 0.6)), label="score", ticks=ticks)
-        else:
-            key = [Patch(fc=_COLOURS[key], ec=INK, lw=0.4, label=key) for key in reversed(keys)]
-            ax.legend(handles=key, title="opinion", loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False)
-        _mark_norms(ax, result)
-        ax.set(xlabel="player", ylabel="observer")
-        ax.set_title(typeset(settings(result)), size=7)
-        return figure_of(ax)
+    figure, (axes,) = panels((3.7, 3.4), ax)
+    if scores:
+        shades = [np.linspace(0.02, 0.36, scores + 1)[:-1], np.linspace(0.56, 0.95, scores + 1)]
+        colours = ListedColormap(colormaps["PuOr"](np.concatenate(shades)))
+    else:
+        colours = ListedColormap([_COLOURS[key] for key in keys])
+    lowest, edges = -(scores or 0), (0.5, size + 0.5, size + 0.5, 0.5)
+    limits = (lowest - 0.5, lowest + len(keys) - 0.5)
+    # A layout cannot keep the words around square axes in their place.
+    image = axes.imshow(matrix + lowest, colours, clim=limits, extent=edges, interpolation="none", aspect="auto")
+    if scores:
+        colour_bar(image, (1.04, 0.2, 0.04, 0.6), label="score", ticks=sorted({-scores, 0, scores}))
+    else:
+        key_beside(axes, [Patch(fc=_COLOURS[key], ec=INK, lw=0.4) for key in keys[::-1]], keys[::-1], title="opinion")
+    _mark_norms(axes, result)
+    axes.set(xlabel="player", ylabel="observer")
+    entitle(axes, typeset(settings(result)))
+    return figure
 
 
 def _mark_norms(ax: Axes, result: Simulation) -> None:
-    names = [short(name) for name, number in zip(result.names, result.players, strict=True) if number]
+    names = [name_as_text(name) for name, number in zip(result.names, result.players, strict=True) if number]
+    longest = max(len(line) for name in names for line in name.splitlines())
     players = np.array(list(filter(None, result.players)))
     ends = np.cumsum(players) + 0.5
     middles = ends - players / 2
-    is_crowded = len(names) > 1 and np.diff(middles).min() / ends[-1] < 0.025 * max(map(len, names))
+    is_crowded = len(names) > 1 and np.diff(middles).min() / ends[-1] < 0.025 * longest
     ax.set_xticks(middles, names, rotation=90 if is_crowded else 0)
     ax.set_yticks(middles, names, rotation=0 if is_crowded else 90, va="center")
     ax.tick_params(length=0)

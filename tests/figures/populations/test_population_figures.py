@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from normscope.core import InputError
-from normscope.figures.canvas import rendered
+from normscope.core import InputError, parse_norm
+from normscope.figures.canvas import RED, rendered
 from normscope.figures.populations.cooperation import error_rate_figure, time_figure
 from normscope.figures.populations.evolution import _probability, evolution_figure
 from normscope.figures.populations.grid import grid_figure
@@ -69,7 +69,7 @@ def test_each_probability_lies_beside_the_arrow_from_resident_to_mutant():
 def test_curves_have_bands_and_name_their_quantity():
     grid = evolve("L1", vary={"mu_p": [0.1, 0.001, 0.01], "mu_e": [0.02]}, **SHORT)
     cooperation, abundance = grid_figure(grid).axes
-    assert (cooperation.get_ylabel(), cooperation.get_xscale()) == ("cooperation in evolution", "log")
+    assert (cooperation.get_ylabel(), cooperation.get_xscale()) == ("cooperation in\nevolution", "log")
     [line] = (line for line in abundance.lines if line.get_label() == "ALLD")
     assert line.get_xydata().tolist() == [[grid[i].parameters.mu_p, grid[i].abundances[2]] for i in (1, 2, 0)]
     band = cooperation.collections[0].get_paths()[0].vertices
@@ -86,6 +86,19 @@ def test_a_map_has_a_cell_for_each_point():
     assert ax.images[0].get_array().tolist() == [[at[rate, R] for rate in (0.01, 0.1, 0.2)] for R in (None, 2)]
     assert ax.get_title().startswith("L6: cooperation alone")
     assert [label.get_text() for label in ax.get_yticklabels()] == ["none", "2"]
+
+
+def test_the_colour_of_defectors_goes_by_the_norm_and_not_by_its_name():
+    norms = [parse_norm("L1").named("ALLD"), parse_norm("ALLD").named("Miser")]
+    [ax] = grid_figure(simulate(norms, vary={"mu_p": [0.01, 0.1]}, **SHORT)).axes
+    assert [line.get_label() for line in ax.lines[::2] if line.get_color() == RED] == ["Miser"]
+
+
+def test_maps_of_one_quantity_share_their_colours():
+    grid = simulate(["L1", "ALLD"], vary={"mu_p": [0.01, 0.1], "bc": [2, 5]}, **SHORT)
+    payoffs = [point.payoffs[0] for point in grid]
+    maps = [ax for ax in grid_figure(grid).axes if "payoff" in ax.get_title()]
+    assert [ax.images[0].get_clim() for ax in maps] == [(min(payoffs), max(payoffs))] * 2
 
 
 def test_a_norm_without_players_is_not_drawn():
