@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from normscope.cli.output import note, print_json, print_table, until_reader_leaves
 from normscope.cli.populations import Outputs
 from normscope.core.interface.display import Table
+from normscope.core.norms.notation import ambiguity
 from normscope.runner.files.output import write_file
 
 if TYPE_CHECKING:
@@ -49,17 +50,22 @@ def _cell(value: Any) -> Any:
 
 
 def report(
-    result: "Assessment | Ranking", tables: Iterable[Table], remarks: list[str], document: dict[str, Any], out: Outputs
+    result: "Assessment | Ranking",
+    tables: Iterable[Table],
+    remarks: list[str],
+    document: dict[str, Any],
+    out: Outputs,
+    typed: list[str],
 ) -> None:
+    """`typed` are the norms as they were given."""
+    warnings = [*filter(None, map(ambiguity, typed)), *result.warnings]
     with until_reader_leaves():
         if out.json:
-            print_json(
-                document | ({"methods": result.methods()} if out.methods else {}) | {"warnings": result.warnings}
-            )
+            print_json(document | ({"methods": result.methods()} if out.methods else {}) | {"warnings": warnings})
         else:
             print(textwrap.fill(result.heading, 79, break_on_hyphens=False))
             print_tables(tables)
             print_paragraphs(*remarks, *[result.methods()] * out.methods)
-    note(*result.warnings)
+    note(*warnings)
     if out.csv:
         write_csv(out.csv, result.rows())

@@ -56,4 +56,4 @@ def command(
         for card in result
     ]
     about = p.about(result[0].simulations[0]) | {"parameters": result.parameters}
-    report(result, result.tables(), result.remarks, {"norms": cards} | about, outputs)
+    report(result, result.tables(), result.remarks, {"norms": cards} | about, outputs, norm or [])

@@ -44,4 +44,11 @@ def command(
     document = {"name": result.own.result.names[0], "by": by, "own": own, "changes": changes} | p.about(
         result.own.result
     )
-    report(result, result.tables(limit), [*result.remarks, short_methods([result.own.result])], document, outputs)
+    report(
+        result,
+        result.tables(limit),
+        [*result.remarks, short_methods([result.own.result])],
+        document,
+        outputs,
+        [" ".join(norm)],
+    )

@@ -76,26 +76,28 @@ class Card:
         if self.bc_range is None:
             return "none"
         low, high = self.bc_range
-        return f"above {low:.4g}" if high == float("inf") else f"{low:.4g} to {high:.4g}"
+        return f"above {low:.4g}" if high == float("inf") else f"from {low:.4g} to {high:.4g}"
+
+    @property
+    def cooperation_in_words(self) -> str:
+        return with_error(self.private_cooperation, self.private_cooperation_error, 1) if self.simulations else _PENDING
 
     def cells(self) -> dict[str, list[str]]:
         """What people see, with a cell for each b/c."""
         pending, rivals = [_PENDING] * len(self.ratios), [one.strongest_rival for one in self.simulations]
         shown = {
-            "a CESS": ["yes" if one.is_cess else "no" for one in self.analyses],
-            "cooperation alone": [with_error(one.cooperation, one.cooperation_error) for one in self.simulations],
-            "strongest rival": [rival.name for rival in rivals],
-            "its gain": [with_error(rival.gain, rival.gain_error) for rival in rivals],
-            "robust": ["yes" if one.is_robust else "no" for one in self.simulations],
-            "abundance": [with_error(one.abundances[0], one.abundances_error[0]) for one in self.evolutions],
-            "overall cooperation": [with_error(one.cooperation, one.cooperation_error) for one in self.evolutions],
+            "1 a CESS": ["yes" if one.is_cess else "no" for one in self.analyses],
+            "2 robust": ["yes" if one.is_robust else "no" for one in self.simulations],
+            "  strongest rival": [rival.name for rival in rivals],
+            "  its gain": [with_error(rival.gain, rival.gain_error, 1) for rival in rivals],
+            "3 abundance": [with_error(one.abundances[0], one.abundances_error[0], 1) for one in self.evolutions],
+            "  overall cooperation": [with_error(e.cooperation, e.cooperation_error, 1) for e in self.evolutions],
         }
         return {name: cells or pending for name, cells in shown.items()}
 
     def table(self) -> Table:
-        models = ["1 public", "2 lone rivals", "", "", "", "3 evolution", ""]
-        rows = [[model, name, *cells] for model, (name, cells) in zip(models, self.cells().items(), strict=True)]
-        return ["model", "", *(f"b/c = {bc:.15g}" for bc in self.ratios)], rows
+        rows = [[name, *cells] for name, cells in self.cells().items()]
+        return ["", *(f"b/c = {bc:.15g}" for bc in self.ratios)], rows
 
     def reasons(self, bc: float | None = None) -> list[str]:
         """Why each verdict is as it is, at one of the ratios; by default the last."""
@@ -131,7 +133,7 @@ class Assessment(Listing[Card]):
             )
         return found + [
             f"3 In that population, with β = {evolved.selection:.15g}, its abundance is the share of the time for "
-            "which it prevails beside ALLC and ALLD. Overall cooperation is that of all three, weighted so. The figures "
+            "which it prevails beside ALLC and ALLD. Overall cooperation is that of all, weighted so. The figures "
             f"of 2 and 3 are estimates, ± one standard error, with seed {evolved.sampling.seed}."
             for evolved in first.evolutions[:1]
         ]
@@ -144,22 +146,23 @@ class Assessment(Listing[Card]):
     def heading(self) -> str:
         if len(self) > 1:
             return f"{len(self):,} norms in three models"
-        card, range_ = self[0], self[0].range_in_words
-        return f"{card.name} is a CESS {'at no b/c' if card.bc_range is None else f'for b/c {range_}'}"
+        card = self[0]
+        where = "at no b/c" if card.bc_range is None else f"for b/c {card.range_in_words}"
+        return (
+            f"{card.name} is a CESS {where} under {PUBLIC}. "
+            f"Alone in the finite population, its cooperation is {card.cooperation_in_words}."
+        )
 
     def tables(self) -> Iterator[Table]:
         """The card of one norm, or a row for each of several."""
         if len(self) == 1:
             yield self[0].table()
             return
-        rows, titles = [], {"strongest rival": "rival", "its gain": "gain"}
-        titles |= {"abundance": "abundance", "overall cooperation": "cooperation"}
+        rows, ratios = [], [f"{bc:.15g}" for bc in self[0].ratios]
         for card in self:
-            cells = card.cells()
-            each = (cells[name][place] for place in range(len(card.ratios)) for name in titles)
-            rows.append([card.name, card.range_in_words, cells["cooperation alone"][0], *each])
-        columns = [f"{title} at {bc:.15g}" for bc in self[0].ratios for title in titles.values()]
-        yield ["norm", "a CESS for b/c", "cooperation alone", *columns], rows
+            by_bc = ("\n".join(cells) for cells in [ratios, *list(card.cells().values())[2:]])
+            rows.append([card.name, card.range_in_words, card.cooperation_in_words, *by_bc])
+        yield ["norm", "1 CESS for b/c", "2 cooperation", "b/c", "rival", "gain", "3 abundance", "cooperation"], rows
 
     @property
     def remarks(self) -> list[str]:

@@ -36,7 +36,7 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def cell(tag: str, value: object) -> str:
         is_count = isinstance(value, int) and not isinstance(value, bool)
         text, side = (f"{value:,}", "right") if is_count else (str(value), "left")
-        return f'<{tag} style="text-align: {side}">{escape(text)}</{tag}>'
+        return f'<{tag} style="text-align: {side}">{escape(text)}</{tag}>'.replace("\n", "<br>")
 
     head = f"<thead><tr>{''.join(cell('th', name) for name in header)}</tr></thead>" if header else ""
     body = "".join(f"<tr>{cell('th', name)}{''.join(cell('td', x) for x in values)}</tr>" for name, *values in rows)
@@ -58,13 +58,13 @@ def frame(columns: Mapping[str, Any] | Sequence[Mapping[str, Any]], about: Mappi
     return made
 
 
-def with_error(value: float, error: float) -> str:
-    """An estimate, rounded at the second digit of its standard error."""
+def with_error(value: float, error: float, digits: int = 2) -> str:
+    """An estimate, rounded where its standard error has this many digits."""
     if math.isnan(value):
         return "–"
     if error <= 1e-13 * abs(value):
         return f"{value + 0.0:.6g} ± 0"
-    if error < 1e-9:
-        return f"{value + 0.0:.3g} ± {error:.1e}"
-    decimals = max(0, 1 - math.floor(math.log10(error)))
+    if error < 1e-9 or (error < 1e-6 and abs(value) < 1e-4):
+        return f"{value + 0.0:.{digits + 1}g} ± {error:.{digits - 1}e}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(error)))
     return f"{value:z.{decimals}f} ± {error:.{decimals}f}"

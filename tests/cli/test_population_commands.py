@@ -78,7 +78,10 @@ def test_the_other_pictures_and_tables(tmp_path):
         ("evolve L1 --vary mu-p=0,1 --vary mu-e=0,1 --bc 2,3 --plot e.pdf", "one or two varied parameters"),
         ("evolve L1 --time-limit 1h", "Add --db"),
         ("evolve L1 --db e.db --csv e.db", "is a database"),
-        ("evolve L1 --payoffs .", "folder"),
+        ("simulate L1 L2 --graph g.pdf", "one norm alone"),
+        ("assess L1 --bc 2,1", "above 1"),
+        ("assess", "Name a norm"),
+        ("improve L1 --by fame", "cooperation or gain or evolution"),
         ("evolve L1 --bc 2,-1", "from 0 to"),
         ("evolve L1 --payoffs nowhere/payoffs.csv", "no folder"),
         ("evolve L1 L2 L3 L4 L5 L6 --plot all.pdf", "up to 5 norms"),
@@ -148,3 +151,25 @@ def test_several_norms_meet_their_rivals_alone():
     assert "ALLC 1 ± 0 ALLD 1.71429 ± 0 not robust" in text and "does not mean success in evolution" in text
     absent = cli_json("simulate", "L1", "ALLD", "--players", "8,0", *SHORT)
     assert absent["payoffs"][1] is None and absent["opinions"][1] == {"B": None, "G": None}
+
+
+@pytest.mark.parametrize("line", ["evolve L1 --payoffs", "simulate L1 --csv", "assess L1 --csv", "improve L1 --csv"])
+@pytest.mark.thorough
+def test_a_folder_is_refused_before_the_work(line, tmp_path):
+    assert "it is a folder" in cli(*line.split(), tmp_path, "--sweeps", "1e12", status=1).stderr
+
+
+@pytest.mark.thorough
+def test_assess_and_improve_keep_a_name_as_text(tmp_path):
+    (tmp_path / "norms.txt").write_text("L6\n")
+    short, name = ("--players", 6, *SHORT), "@[b]a,$_$"
+    found = cli_json("assess", f"{name}=173801576886", "--norms", "norms.txt", "--csv", "a.csv", *short, cwd=tmp_path)
+    mine, judging = found["norms"]
+    assert (mine["name"], judging["name"], judging["bc_range"][1]) == (name, "L6", None)
+    assert [at["bc"] for at in mine["by_bc"]] == [2, 3, 5] and found["parameters"]["public"]["mu_a"] == 0.001
+    assert {"rival", "gain_error", "abundance_error", "cooperation_error"} < set(mine["by_bc"][0])
+    assert next(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))["norm"] == f"'{name}"
+    for command in ("assess", "improve", "evolve", "simulate"):
+        assert name in cli(command, f"{name}=L3", *short).stdout
+    ranked = cli_json("improve", "2458", "--by", "gain", *short)
+    assert len(ranked["changes"]) == 153 and "write k=2 2458" in ranked["warnings"][0]

@@ -105,7 +105,10 @@ def test_a_time_limit_loses_nothing(tmp_path):
     ("change", "message"),
     [
         ("UPDATE measurements SET help = 'text' WHERE place = 3", "column help of the table measurements"),
-        ("UPDATE measurements SET help = substr(help, 1, length(help) - 1) || x'ff' WHERE place = 3", "column help"),
+        (
+            "UPDATE measurements SET help = CAST(substr(help, 1, length(help) - 1) || x'0000' AS BLOB) WHERE place = 3",
+            "column help",
+        ),
         ("DELETE FROM measurements WHERE place = 3", "of its"),
         ("UPDATE measurements SET place = 999 WHERE place = 3", "lacks a replicate"),
     ],
@@ -150,3 +153,9 @@ def test_kills_and_shards_change_no_number(tmp_path):
         done = cli(*EXAMPLE, "--db", f"{name}.db", "--csv", f"{name}.csv", "--plot", "e.pdf", "--json", cwd=tmp_path)
         assert json.loads(done.stdout) == whole and "blocks to do" not in done.stderr
         assert (tmp_path / f"{name}.csv").read_text() == (tmp_path / "whole.csv").read_text()
+
+
+def test_a_name_is_stored_and_makes_no_other_run(tmp_path):
+    norm, how = normscope.parse_norm("L3"), {"players": 4, **LENGTHS, "db": tmp_path / "e.db", "workers": 1}
+    assert evolve(norm.named("'; DROP"), **how).names[0] == open_run(how["db"]).result().names[0] == "'; DROP"
+    assert evolve(norm.named("Other"), **how).names[0] == "Other" and len(status(how["db"])) == 1
