@@ -1,7 +1,7 @@
 """`normscope assess`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -41,7 +41,8 @@ def command(
     if not norm and not norms:
         raise InputError("Name a norm, as in `normscope assess L1`, or a file of them with --norms.")
     check_outputs(outputs.csv)
-    arguments = population | one_point | levels | sampling | {"bc": p.one_or_list(bc, "--bc"), "public_mu": public_mu}
+    arguments: dict[str, Any] = population | one_point | levels | sampling
+    arguments |= {"bc": p.one_or_list(bc, "--bc"), "public_mu": public_mu}
     result = assess([*(norm or ()), *filter(None, [norms])], **arguments)
     cards = [
         {

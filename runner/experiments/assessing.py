@@ -22,13 +22,15 @@ from normscope.runner.engine.progress import Watcher
 from normscope.runner.experiments.keywords import AssessKeywords, ImproveKeywords, spelled_out
 from normscope.runner.experiments.running import each_conducted
 
+NormOrFile = NormLike | os.PathLike[str]
+
 MOST_NORMS = 10_000
 _MOST_RATIOS = 100
 _OF_RIVALS = ("min_cooperation", "tolerance")
 
 
 @spelled_out(AssessKeywords, bc=USUAL_RATIOS, public_mu=PublicModel.mu_a)
-def assess(norms: NormLike | Iterable[NormLike] | os.PathLike[str], **keywords: Unpack[AssessKeywords]) -> Assessment:
+def assess(norms: NormOrFile | Iterable[NormOrFile], **keywords: Unpack[AssessKeywords]) -> Assessment:
     """Gives three verdicts on a norm, or on each of a list or a file (a `Path`), over the same few ratios `bc`.
 
     They are whether it is a CESS under public reputations, with both error rates at `public_mu`; how it fares against
