@@ -179,6 +179,7 @@ class PopulationModel:
 
 
 OPTIONS: dict[str, Option] = {option.name: option.metadata["option"] for option in fields(PopulationModel)}
+RATES = [name for name in OPTIONS if isinstance(getattr(PopulationModel, name), float)]  # they may change on the way
 
 
 class ModelKeywords(TypedDict, total=False):
