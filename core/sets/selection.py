@@ -27,7 +27,8 @@ class Selection:
         for name, between in (("class_", " or "), ("where", " ")):
             object.__setattr__(self, name, arguments.texts(getattr(self, name), name, between))
         if self.bc is not None:
-            object.__setattr__(self, "bc", check_bc(self.bc))
+            bc = arguments.real_number(self.bc, "b/c")  # a simulation needs no b > c, so up to 1 the run decides
+            object.__setattr__(self, "bc", bc if 0 <= bc <= 1 else check_bc(bc))
             if self.any_bc:
                 raise InputError("Choose either one b/c or any b/c, not both.")
 
