@@ -147,8 +147,11 @@ class Normscope(App[None]):
         await self.action_view("population")
 
     async def action_view(self, name: str) -> None:
+        left = self.screen
         await self.switch_mode(name)
         self._follow()
+        if isinstance(left, View) and isinstance(self.screen, View) and left is not self.screen:
+            self.screen.come_from(left)
 
     def action_step_run(self, step: int) -> None:
         if run := self.workspace.run:

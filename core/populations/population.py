@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from normscope.core.interface.arguments import check_seed, number_between
+from normscope.core.interface.arguments import check_names, check_seed, number_between
 from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import C, Norm
 from normscope.core.norms.notation import NormLike, as_norm
-from normscope.core.populations.model import PopulationModel
+from normscope.core.populations.model import RATES, PopulationModel
 from normscope.core.populations.plain import play_plainly
 from normscope.core.populations.players import USUAL_PLAYERS, as_norms, numbers_of_players
 from normscope.core.populations.rules import first_opinions, opinion_names, rules_of
@@ -92,22 +92,15 @@ class Population:
             self._sweeps += now
         return helped / (sweeps * self.size)
 
-    def set_rates(
-        self,
-        *,
-        observation: float | None = None,
-        mu_p: float | None = None,
-        mu_e: float | None = None,
-        mu_a: float | None = None,
-    ) -> None:
+    def set_rates(self, **rates: float | None) -> None:
         """Changes q and the error rates from the next round on. Those that are not given stay as they are."""
-        rates = {"observation": observation, "mu_p": mu_p, "mu_e": mu_e, "mu_a": mu_a}
+        check_names(rates, RATES)
         given = {name: rate for name, rate in rates.items() if rate is not None}
         checked = PopulationModel.given(opinions=self._parameters.opinions, **given)
         self._parameters = replace(self._parameters, **{name: getattr(checked, name) for name in given})
 
     def replace_norm(self, place: int, norm: NormLike) -> None:
-        """All players of `norms[place]` follow this norm from now on. Opinions are kept, as in `convert`."""
+        """All players of `norms[place]` follow this norm from now on. They keep their opinions."""
         norms = list(self._norms)
         norms[number_between(place, "place", 0, len(norms) - 1)] = as_norm(norm)
         self._change(norms, self._norm_of)
@@ -115,12 +108,19 @@ class Population:
     def convert(self, players: Iterable[int], norm: NormLike) -> None:
         """The players with these numbers follow this norm from now on. It is added to `norms` if it is new.
 
-        Everyone's opinions are kept. A reputation that a player's new norm does not have becomes G.
+        A convert takes the opinions of a player who already judges as its new norm does: its own may be ones that this
+        norm would never leave, such as ALLD's. If nobody does, it keeps them, and a reputation that is gone becomes G.
         """
         norm, norm_of = as_norm(norm), self.norm_of
+        chosen = np.array([number_between(player, "A player", 0, self.size - 1) for player in players], int)
+        judges_alike = np.array([np.array_equal(old.R, norm.R) for old in self._norms])[norm_of]
         norms = self._norms if norm in self._norms else (*self._norms, norm)
-        norm_of[[number_between(player, "A player", 0, self.size - 1) for player in players]] = norms.index(norm)
+        norm_of[chosen] = norms.index(norm)
         self._change(norms, norm_of)
+        if judges_alike.any() and not self._parameters.is_public:
+            converts = chosen[~judges_alike[chosen]]
+            mentors = np.resize(np.flatnonzero(judges_alike), len(converts))
+            self._opinions_of[:, converts] = self._opinions_of[:, mentors]
 
     def _change(self, norms: Sequence[Norm], norm_of: Ints) -> None:
         rules = rules_of(norms, self._parameters)

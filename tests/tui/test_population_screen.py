@@ -27,7 +27,7 @@ async def test_it_plays_the_inspected_norm_but_not_while_paused_or_out_of_view(t
         await user.rattle("5")
         screen = user.app.screen
         await user.until(lambda: screen.frame and screen.frame.sweeps[-1] >= 2)
-        assert "norm L3" in user.screen and "one simulated population" in user.screen and "34 of 50" in user.screen
+        assert "norm L3" in user.screen and "one simulated population" in user.screen and "30 of 50" in user.screen
         await user.rattle("4")
         await user.until(lambda: not is_at_work(user))
         await user.rattle("f")
@@ -36,6 +36,18 @@ async def test_it_plays_the_inspected_norm_but_not_while_paused_or_out_of_view(t
         assert is_at_work(user)
         await user.rattle("space")
         assert "■ paused" in user.screen and not is_at_work(user) and "▸DB:G" in user.screen
+
+
+@journey
+async def test_a_switch_between_the_models_points_out_what_differs(tmp_path):
+    async with opened(tmp_path / "none.db", LARGE, norm=STANDING) as user:
+        await user.press("5")
+        assert "than in Inspect: opinions public → private, N ∞ → 50, b/c 2 → 5, q 1 → 0.9, μp 0 → 0.05" in user.screen
+        await user.enter("e", "0.001")
+        assert "Another model" not in user.screen
+        await user.click("4 Inspect")
+        assert "than in Population: opinions private → public" in user.screen
+        assert "μa 0 → 0.001" in user.screen and "μe 0.001 →" not in user.screen
 
 
 @journey

@@ -12,6 +12,7 @@ from normscope.tui.screens.view import View
 from normscope.tui.state.history import History
 from normscope.tui.state.question import Question
 from normscope.tui.state.scenario import Scenario
+from normscope.tui.state.setting import Setting, differences
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.widgets.prescriptions import Editor
 from normscope.tui.widgets.value_bar import ValueBar
@@ -36,6 +37,15 @@ class Editing(View, Generic[T]):
         """Is called whenever something else is asked. A screen adds the showing of its results."""
         self.query_one(ValueBar).show(self.history.now.texts)
         self.notice.say()
+
+    @property
+    def setting(self) -> Setting:
+        return self.history.now.setting
+
+    def come_from(self, other: View) -> None:
+        """Points out what differs, until the next change. The same norm can fare very differently in another model."""
+        changes = differences(other.setting, self.setting)
+        self.notice.say(None, [f"Another model than in {other.NAME.title()}: {changes}."] if changes else [])
 
     def on_mount(self) -> None:
         self.answer()

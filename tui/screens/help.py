@@ -8,6 +8,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.tui.text import ACCENT, content, notation, styled
 from normscope.tui.widgets.controls import Page
 
@@ -58,7 +59,7 @@ _KEYS = {
         "+  -": "more sweeps in a step, fewer",
         "d  c": "turn a tenth of the players into defectors (ALLD), or cooperators (ALLC)",
         "v": "turn a tenth into rivals, who act otherwise in the cell with the cursor",
-        "x": "turn all newcomers back into residents",
+        "x": "turn all newcomers back into residents, whose opinions they take",
         "a  f  o": "change the cell's action, its outcome, the other outcome",
         "w  s  e  m": "type q, μp, μe, μa",
         "/  n  b": "type a norm or N, which starts afresh; type b/c",
@@ -85,7 +86,7 @@ _TERMS = {
     "CESS": "cooperative evolutionarily stable strategy: a norm under which nearly everyone cooperates, and whose "
     "followers earn more than any rare mutant that acts otherwise",
     "core set": "the norms that are a CESS for all b/c from 1.1 to 10",
-    "robust": "in a private search, estimated to cooperate enough, with no rival that gains more than the tolerance",
+    "robust": f"a verdict of a private search, on a norm that cooperates enough. {WHAT_ROBUST_MEANS}",
     "gain  ±": "how much more the strongest rival earns than the residents; a standard error",
     "family": "norms that differ only in what follows cooperation where D is prescribed; it takes a row for each "
     "interval of b/c among them",

@@ -10,6 +10,7 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static
 
 from normscope.runner.results.runs import NormRun
+from normscope.tui.state.setting import Setting
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.text import BAD, GOOD, MUTED, WARNING, Spans, content, joined, length, styled
 from normscope.tui.widgets.controls import TAB_KEYS, Notice, TabBar
@@ -67,6 +68,14 @@ class View(Screen[None]):
             about.update(content(styled(f"Run {run.number}: {run.parameters}" if run else "", MUTED)))
 
     @property
+    def setting(self) -> Setting:
+        """The model that the numbers on this screen belong to."""
+        return {}
+
+    def come_from(self, other: "View") -> None:
+        """Called when this screen has taken the place of another."""
+
+    @property
     def notice(self) -> Notice:
         return self.query_one("#notice", Notice)
 
@@ -81,8 +90,8 @@ class View(Screen[None]):
         self.follow()
 
     @on(TabBar.Picked, "#views")
-    def _switch(self, event: TabBar.Picked) -> None:
-        self.app.switch_mode(event.name)
+    async def _switch(self, event: TabBar.Picked) -> None:
+        await self.app.run_action(f"view('{event.name}')")
 
     def action_go(self, widget_id: str) -> None:
         """Bind this with priority, or the keys that follow quickly would still go to the old focus."""

@@ -101,7 +101,7 @@ class Listing:
         rows, ids = self.families.members(position, position + 1)
         parameters, row = self.run.parameters, self.families[rows]
         if isinstance(parameters, PrivateSearch):
-            return Question(Norm(ids[0], row.k), parameters.bc, parameters.model)
+            return Question(Norm(ids[0], row.k), parameters.bc if parameters.bc > 1 else 2.0, parameters.model)
         middle = float(row.middle[0])
         roundest_first = (2.0, round(middle, 1), round(middle, 3), middle)
         ratios = sorted(parameters.tested_ratios, key=lambda bc: bc != 2) or roundest_first
@@ -131,7 +131,7 @@ class RunCache:
 
     def listing(self, selection: Selection, abandoned: threading.Event | None = None) -> Listing:
         """Selects norms, in any thread. Reading a large run ends early, with an error, once `abandoned` is set."""
-        check_answers(self.run, selection)
+        selection = check_answers(self.run, selection)
         if not ((found := self._latest) and found.selection == selection):
             everything = self._everything()
             found = self._latest = (

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.populations.model import OPTIONS, RATES
 from normscope.core.populations.population import Population
 from normscope.core.populations.rules import rules_of
 from normscope.tui.state.frame import LETTERS, Frame
-from normscope.tui.state.scenario import RATES, Scenario
+from normscope.tui.state.scenario import Scenario
 
 REMEMBERED = 240  # frames
 _MOST_OBSERVATIONS = 20_000_000  # in one frame, so that a large population still takes up a change promptly
@@ -97,5 +98,5 @@ class LivePopulation:
 
 def _origin(scenario: Scenario) -> object:
     """What cannot change in the life of a population."""
-    parameters = scenario.parameters
-    return scenario.seed, scenario.players, scenario.norm.k, parameters.opinions, parameters.start, parameters.scores
+    conventions = [getattr(scenario.parameters, name) for name in OPTIONS if name not in RATES]
+    return scenario.seed, scenario.players, scenario.norm.k, conventions

@@ -13,6 +13,7 @@ from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.notation import name_or_id, parse_norm
 from normscope.core.theory.model import PAPER_RATIOS, PublicModel, check_bc, check_published
 from normscope.core.theory.mutants import Mutants
+from normscope.tui.state.setting import Setting, of_paper
 
 Part: TypeAlias = Literal["action", "follow", "other"]
 
@@ -60,6 +61,10 @@ class Question:
 
     def edited(self, x: int, y: int, part: Part) -> "Question":
         return self.about(edited(self.norm, x, y, part))
+
+    @property
+    def setting(self) -> Setting:
+        return of_paper(self.model, self.bc)
 
     @property
     def texts(self) -> dict[str, str]:

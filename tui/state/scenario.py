@@ -5,17 +5,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from normscope.core import InputError, Norm
-from normscope.core.interface.arguments import number_between, real_number
+from normscope.core.interface.arguments import number_between
 from normscope.core.interface.arrays import Ints
 from normscope.core.norms.notation import name_or_id, parse_norm
-from normscope.core.populations.model import PopulationModel
+from normscope.core.populations.model import OPTIONS, RATES, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.players import MOST_PLAYERS, USUAL_PLAYERS, rivals_of
 from normscope.core.populations.rules import norms_in_effect
-from normscope.core.theory.model import check_bc
 from normscope.tui.state.question import Part, edited
+from normscope.tui.state.setting import Setting, of_population
 
-RATES = {"observation": "q", "mu_p": "μp", "mu_e": "μe", "mu_a": "μa"}
-LABELS = {"players": "N", **RATES, "bc": "b/c"}
+LABELS = {"players": "N", **{name: OPTIONS[name].symbol for name in RATES}, "bc": "b/c"}
 RESIDENTS = "residents"
 
 
@@ -33,12 +32,11 @@ class Scenario:
     norm: Norm
     parameters: PopulationModel = field(default_factory=PopulationModel)
     players: int = USUAL_PLAYERS
-    bc: float = 5.0
+    bc: float = USUAL_BC
     newcomers: tuple[str, ...] = ()
     seed: int = 0  # another one starts the population afresh
 
     def __post_init__(self) -> None:
-        check_bc(self.bc)
         number_between(self.players, "N", 2, MOST_PLAYERS)
         norms_in_effect([self.norm], self.parameters)  # refuses scores for more than two reputations
         if len(self.newcomers) * self._at_once >= self.players:
@@ -72,6 +70,10 @@ class Scenario:
         return replace(self, newcomers=(*self.newcomers, rival))
 
     @property
+    def setting(self) -> Setting:
+        return of_population(self.parameters, self.players, self.bc)
+
+    @property
     def texts(self) -> dict[str, str]:
         values = {"players": self.players, "bc": self.bc} | {name: getattr(self.parameters, name) for name in RATES}
         return {"norm": name_or_id(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
@@ -82,12 +84,8 @@ class Scenario:
             return self.about(parse_norm(text))
         if name == "players":
             return replace(self.restarted(), players=number_between(text, "N", 2, MOST_PLAYERS))
-        value = real_number(text, LABELS[name])
         if name == "bc":
-            return replace(self, bc=value)
+            return replace(self, bc=check_benefit(text))
         if name == "observation" and self.parameters.is_public:
             raise InputError("With public opinions q is 1, since the one observer sees every round.")
-        try:
-            return replace(self, parameters=replace(self.parameters, **{name: value}))  # type: ignore[arg-type]
-        except InputError as error:
-            raise InputError(str(error).replace(name, LABELS[name])) from None
+        return replace(self, parameters=replace(self.parameters, **{name: OPTIONS[name].check(text, LABELS[name])}))

@@ -103,3 +103,16 @@ def test_an_impossible_setup_is_refused(scenario, field, text, message):
 def test_another_norm_keeps_the_rates_but_not_the_conventions_of_a_run():
     scenario = replace(STANDING, parameters=PopulationModel(scores=1, start="even", mu_p=0.2))
     assert scenario.with_text("norm", "C1P1R1").parameters == PopulationModel(mu_p=0.2)
+
+
+@pytest.mark.parametrize("between", [[()], []], ids=["by way of the residents", "at once"])
+def test_former_defectors_do_not_keep_their_opinions(between):
+    scenario = Scenario(parse_norm("173801576886"))
+    simulation = LivePopulation(scenario)
+    for newcomers in [("ALLD",), *between, ("GN",)]:
+        frame = [simulation.frame(replace(scenario, newcomers=newcomers), 10) for _ in range(40)][-1]
+    assert frame.help @ [-1, scenario.bc] == pytest.approx([3.97, 3.97], abs=0.15)
+
+
+def test_a_simulation_needs_no_benefit_above_the_cost():
+    assert STANDING.with_text("bc", "0.5").bc == 0.5

@@ -1,0 +1,27 @@
+"""The models of different screens in the same terms, so that what differs between them can be pointed out."""
+
+from typing import TypeAlias
+
+from normscope.core.populations.model import OPTIONS, PopulationModel
+from normscope.core.theory.model import PublicModel
+
+Setting: TypeAlias = dict[str, object]  # the value of each parameter, by its symbol
+
+
+def of_population(model: PopulationModel, players: int | str, bc: float | None) -> Setting:
+    options = {option.symbol: getattr(model, name) for name, option in OPTIONS.items()}
+    return {"opinions": model.opinions, "N": players} | ({} if bc is None else {"b/c": bc}) | options
+
+
+def of_paper(model: PublicModel, bc: float | None = None) -> Setting:
+    return of_population(PopulationModel("public", mu_p=0, mu_e=model.mu_e, mu_a=model.mu_a, start="even"), "∞", bc)
+
+
+def differences(before: Setting, now: Setting) -> str:
+    """Such as `b/c 2 → 5`, for each parameter that both have."""
+    changed = [symbol for symbol, value in now.items() if before.get(symbol, value) != value]
+    return ", ".join(f"{symbol} {_shown(before[symbol])} → {_shown(now[symbol])}" for symbol in changed)
+
+
+def _shown(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value).lower()
