@@ -38,7 +38,8 @@ def command(
 ) -> None:
     """Find the norms that are robust when opinions are private.
 
-    A norm is robust if its cooperation is high enough, and no lone rival gains more than the tolerance. With the
+    A norm is robust if its cooperation is high enough, and no lone rival gains more than the tolerance: ALLC, ALLD, or
+    a player who acts otherwise in one cell. That is not success in evolution, which `evolve` tests. With the
     parameters of an unfinished run, it does only what is missing.
 
     \b

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Exit
 
 from normscope.cli import options as o
-from normscope.cli.output import print_json, print_table
+from normscope.cli.output import note, print_json, print_table
 
 
 def command(
@@ -36,7 +36,7 @@ def command(
 
     result = verify(open_run(db, run), sample, seed)
     if json:
-        print_json(asdict(result) | {"seed": seed, "ok": result.ok})
+        print_json(asdict(result) | {"ok": result.ok})
     else:
         how = "added up" if result.estimated else "added up and screened"
         print(f"{result.source}, seed {seed}: {result.rows:,} rows {how}.\n")
@@ -47,5 +47,6 @@ def command(
         if (more := len(result.faults) - MOST_FAULTS_SHOWN) > 0:
             print(f"… and {more:,} more, which --json lists.")
         print(result.verdict)
+        note(*result.warnings)
     if not result.ok:
         raise Exit(1)

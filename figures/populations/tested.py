@@ -1,10 +1,13 @@
 """How cooperative the norms of a search under private opinions are."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from normscope.core.interface.arrays import Floats
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.sets.families import Families
 from normscope.core.theory.taxonomy import CLASSES, class_name
 from normscope.figures.canvas import class_colour
@@ -23,7 +26,7 @@ def by_type(rows: Families) -> dict[str, Floats]:
 
 def cooperation_figure(rows: Families, subject: str, ax: GivenAxes = None) -> Figure:
     groups = by_type(rows)
-    figure, stack = panels((4.6, 1.4 + 1.0 * len(groups)), ax, len(groups))
+    figure, stack = panels((4.6, 1.8 + 1.0 * len(groups)), ax, len(groups))
     edges = np.linspace(min(np.floor(100 * rows.cooperation.min()) / 100, 0.99), 1, _BINS + 1)
     for axes, (name, values) in zip(stack, groups.items(), strict=True):
         axes.stairs(np.histogram(values.clip(0, 1), edges)[0], edges, fill=True, color=class_colour(name))
@@ -31,4 +34,6 @@ def cooperation_figure(rows: Families, subject: str, ax: GivenAxes = None) -> Fi
         axes.yaxis.set_minor_locator(NullLocator())
         axes.tick_params(labelbottom=axes is stack[-1])
     stack[-1].set_xlabel(f"estimated cooperation\n({subject})")
+    meaning, label = textwrap.fill(WHAT_ROBUST_MEANS, 75), stack[-1].xaxis.label
+    stack[-1].annotate(meaning, (0.5, 0), (0, -4), label, "offset points", ha="center", va="top", size="x-small")
     return figure

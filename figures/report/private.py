@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from normscope.core import Norm
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening.tested import Tested, rival_names
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
@@ -22,6 +24,12 @@ _MOST_LISTED = 30
 
 
 def private_contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
+    """A table travels without its page, so each says what its verdicts mean, as the figure does on its face."""
+    for item in _contents(run, selection):
+        yield replace(item, caption=f"{item.caption} {WHAT_ROBUST_MEANS}") if isinstance(item, Table) else item
+
+
+def _contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
     facts = {"run": f"{run.number}: {run.parameters}", "blocks done": f"{run.blocks_done:,} of {run.blocks_total:,}"}
     totals = [
         *facts.items(),

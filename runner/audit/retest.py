@@ -46,12 +46,13 @@ class _Case:
     culprit: int = NOBODY
 
 
-def retest(run: NormRun, search: PrivateSearch, sample: int | None, random: np.random.Generator) -> Verification:
+def retest(run: NormRun, search: PrivateSearch, sample: int | None, seed: int) -> Verification:
+    random = np.random.default_rng(seed)
     sample, blocks = sample or _USUAL_SAMPLE, np.flatnonzero(run.block_map()).tolist()
     run.check_layout()
     faults = [Fault(None, problem) for problem in [*faults_in_bookkeeping(run), *_faults_in_tallies(run, blocks)]]
     checked = {kind: Checked() for kind in ("kept", "dropped late", "dropped early")}
-    result = Verification(run.tally.get("rows", 0), checked, faults, [_LIMIT], **provenance(run).about())
+    result = Verification(run.tally.get("rows", 0), checked, faults, [_LIMIT], seed, **provenance(run).about())
     kept = Families.joined(list(search.chunks(run.db, run.number, Selection())))
     assert isinstance(kept, Tested)
     cases = [

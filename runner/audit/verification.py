@@ -36,6 +36,7 @@ class Verification(Provenance):
     checked: dict[str, Checked] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     limits: list[str] = field(default_factory=list)  # what could not be checked
+    seed: int = 0
 
     @property
     def ok(self) -> bool:
@@ -54,4 +55,6 @@ class Verification(Provenance):
 
     def _repr_html_(self) -> str:
         notes = [*self.limits, *map(str, self.faults[:MOST_FAULTS_SHOWN]), *self.warnings]
-        return html_result(f"{self.source}: {self.verdict}", html_table(*self.as_table()), notes=notes)
+        return html_result(
+            f"{self.source}, seed {self.seed}: {self.verdict}", html_table(*self.as_table()), notes=notes
+        )

@@ -18,6 +18,7 @@ from normscope.runner.audit.tallies import discrepancies, foreign_blocks
 from normscope.runner.audit.verification import Checked, Fault, Verification
 from normscope.runner.engine.progress import watching
 from normscope.runner.kinds.base import PublicKind
+from normscope.runner.kinds.parameters import seed_of_any_size
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun, RunLike, as_run
@@ -29,24 +30,27 @@ _LARGEST_SAMPLE = 100_000
 _RELABELLINGS_AT_ONCE = 200_000
 
 
-def verify(run: RunLike = DEFAULT_DB, sample: int | None = None, seed: int = 0) -> Verification:
-    """Adds up and screens all rows, then decides `sample` stored norms again, and about three times as many others."""
-    run, seed = as_run(run), whole_number(seed, "seed")
+def verify(run: RunLike = DEFAULT_DB, sample: int | None = None, seed: object = 0) -> Verification:
+    """Adds up and screens all rows, then decides `sample` stored norms again, and about three times as many others.
+
+    `seed` may also be None or a numpy generator. A seed is then drawn, and the result states it.
+    """
+    run, seed = as_run(run), seed_of_any_size(seed)
+    run.check_known()
     if sample is not None and not 1 <= (sample := whole_number(sample, "sample")) <= _LARGEST_SAMPLE:
         raise InputError(f"Choose a sample of 1 to {_LARGEST_SAMPLE:,} norms. For more, repeat with other seeds.")
     if seed < 0:
         raise InputError("A seed cannot be negative. Choose 0 or more.")
-    random = np.random.default_rng(seed)
     if isinstance(run.parameters, PrivateSearch):
         from normscope.runner.audit.retest import retest
 
-        return retest(run, run.parameters, sample, random)
+        return retest(run, run.parameters, sample, seed)
     assert isinstance(run.parameters, PublicKind)
     scope = Scope(**run.parameters.scope())
     sample = sample or (_USUAL_PUBLISHED_SAMPLE if scope.ratios else _USUAL_SAMPLE[scope.k])
-    row_sample = RowSample(scope, sample, random)
+    row_sample = RowSample(scope, sample, random := np.random.default_rng(seed))
     faults = [Fault(None, problem) for problem in [*discrepancies(run, row_sample.consider), *foreign_blocks(run)]]
-    result = Verification(row_sample.rows_seen, faults=faults, **provenance(run).about())
+    result = Verification(row_sample.rows_seen, faults=faults, seed=seed, **provenance(run).about())
 
     stored, hard = row_sample.ordinary(), row_sample.hard()
     asked = {"stored": stored, "stored, hardest": hard}

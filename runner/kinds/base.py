@@ -1,16 +1,17 @@
 """What all runs that hold families of norms have in common. The questions that they answer are selections."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Tally
 from normscope.core.norms.letters import letters
 from normscope.core.search.estimate import Estimate
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
-from normscope.core.theory.model import PublicModel
+from normscope.core.theory.model import PublicModel, check_bc
 from normscope.core.theory.taxonomy import in_class_order
 from normscope.runner.engine.kind import Kind
 from normscope.runner.store import families
@@ -86,6 +87,10 @@ class NormKind(Kind):
         """The core set if the run knows it, and otherwise all that the run holds."""
         return Selection(any_bc=not self.answers(Selection()))
 
+    def understood(self, question: Selection) -> Selection:
+        """The question as it is meant, if round-off has moved its b/c."""
+        return question
+
     def answers(self, selection: Selection) -> bool:
         return self.refusal(selection) is None
 
@@ -133,6 +138,12 @@ class PublicKind(NormKind):
     @property
     def model(self) -> PublicModel:
         return PublicModel(self.mu_e, self.mu_a, self.min_cooperation)
+
+    def understood(self, question: Selection) -> Selection:
+        if question.bc is None:
+            return question
+        bc = check_bc(question.bc)
+        return replace(question, bc=next((near for near in self.tested_ratios if snapped(bc, near, near) == near), bc))
 
     def scope(self) -> dict[str, Any]:
         """The arguments of the referee's `Scope`, which says which norms the run ought to hold."""

@@ -1,17 +1,22 @@
 """Turns the parameters that a user gives into a checked instance of a kind of run."""
 
+import math
+import numbers
 import warnings
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import ValidationError
 
 from normscope.core.interface.arguments import (
     check_names,
+    check_seed,
     choice,
     is_several,
     one_or_several,
     real_number,
     shown,
+    snapped,
     texts,
     whole_number,
 )
@@ -53,16 +58,20 @@ def search_parameters(**given: Any) -> Search:
     for name in [name for name in ("mu", *PublicModel.__dataclass_fields__) if is_several(values.get(name))]:
         raise InputError(f"A search has one value of {name}. For several, use a sweep.")
     values |= {"where": texts(values["where"], "where", " ")} if "where" in values else {}
-    values |= {name: whole_number(values[name], name) for name in ("sample", "seed") if name in values}
+    values |= {"sample": whole_number(values["sample"], "sample")} if "sample" in values else {}
+    values |= {"seed": seed_of_any_size(values["seed"])} if "seed" in values else {}
     search: Search = checked(kind, values)
-    if (asked := float(values.get("max_bc", DEFAULT_MAX_BC))) not in (DEFAULT_MAX_BC, search.max_bc):
+    if (asked := float(values.get("max_bc", DEFAULT_MAX_BC))) != DEFAULT_MAX_BC and not math.isclose(
+        asked, search.max_bc
+    ):
         warnings.warn(f"This run reaches b/c = {search.max_bc:g}, not max_bc = {asked:g}.", PassedOver, 3)
     return search
 
 
 def _reaching(ratios: list[float], method: str, values: dict[str, Any]) -> dict[str, Any]:
     """The parameters that make a run answer at these b/c."""
-    if max(ratios) > real_number(values.get("max_bc", max(ratios)), "max_bc"):
+    highest = real_number(values.get("max_bc", max(ratios)), "max_bc")
+    if snapped(max(ratios), 1, highest) > highest:
         raise InputError(f"b/c = {max(ratios):g} is beyond --max-bc. Raise that, or leave it out.")
     if values.get("core_only"):
         raise InputError("--core-only keeps no answer for one b/c. Leave it out, or --bc and a config's `benefit`.")
@@ -71,6 +80,11 @@ def _reaching(ratios: list[float], method: str, values: dict[str, Any]) -> dict[
     if not is_for_commands():  # the command adds them to its summary
         warnings.warn("An exact run answers every b/c. Choose one afterwards, as in count(run, bc=3).", PassedOver, 4)
     return {"max_bc": values.get("max_bc", max(DEFAULT_MAX_BC, *ratios))}
+
+
+def seed_of_any_size(seed: Any) -> int:
+    """As `check_seed`. These seeds go only to numpy, and released runs may have ones beyond 64 bits."""
+    return whole_number(seed, "seed") if isinstance(seed, numbers.Number | str | np.ndarray) else check_seed(seed)
 
 
 def _is_set(value: Any) -> bool:

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
+from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Tally
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import Listed, Matching, listed_from, matching
 from normscope.core.screening.tested import Tested, verdict_names
@@ -141,7 +143,7 @@ class PrivateSearch(PopulationKind, NormKind):
         )
 
     def refusal(self, question: Selection) -> str | None:
-        if question.bc not in (None, self.bc):
+        if question.bc is not None and snapped(question.bc, self.bc, self.bc) != self.bc:
             return f"tested its norms only at b/c = {self.bc:.15g}. Leave out --bc, or search again at that ratio."
         if question.class_ and not self.has_classes:
             return "has no classes, since its norms did not come from another run. Leave out --class."
@@ -188,7 +190,8 @@ class PrivateSearch(PopulationKind, NormKind):
     def caveats(self, run: int, tally: Tally, is_partial: bool) -> list[str]:
         notes = [
             f"The verdicts of run {run} are estimates from simulations. Those near a threshold can change with the "
-            "seed, many at once."
+            "seed, many at once.",
+            WHAT_ROBUST_MEANS,
         ]
         if self.is_sampled:
             notes.append(f"Run {run} is a sample: these are the norms that it found, not all that there are.")

@@ -1,11 +1,13 @@
 """What the kinds of run that search a space of norms have in common."""
 
+import math
 from abc import abstractmethod
 from typing import Any, Self
 
 import numpy as np
 
 from normscope.core import InputError
+from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Tally
 from normscope.core.search.spaces import LAYOUT, Space
 from normscope.core.search.task import Task
@@ -26,9 +28,10 @@ class Search(PublicKind):
     core_only: bool = False  # keeps no norm outside the core set, which saves room
 
     def normalised(self) -> Self:
-        if check_bc(self.max_bc) < CORE_RANGE[1] and (self.core_only or self.is_sampled):
+        max_bc = check_bc(self.max_bc)
+        if (self.core_only or self.is_sampled) and (max_bc := snapped(max_bc, CORE_RANGE[1], math.inf)) < CORE_RANGE[1]:
             raise InputError("This search is about the core set, which reaches b/c = 10. Leave out --max-bc.")
-        return super().normalised().model_copy(update={"max_bc": CORE_RANGE[1] if self.core_only else self.max_bc})
+        return super().normalised().model_copy(update={"max_bc": CORE_RANGE[1] if self.core_only else max_bc})
 
     @property
     @abstractmethod
@@ -59,7 +62,7 @@ class Search(PublicKind):
     def refusal(self, question: Selection) -> str | None:
         if question.span and self.core_only and question.span != CORE_RANGE:
             return "kept only the core set. Leave out --bc, or search without --core-only."
-        if question.span and question.span[1] > self.max_bc:
+        if question.span and snapped(question.span[1], 1, self.max_bc) > self.max_bc:
             return (
                 f"covers b/c up to {self.max_bc:g}, and this needs {question.span[1]:.15g}. "
                 "Choose a lower --bc, or search again with a higher --max-bc."

@@ -83,8 +83,7 @@ def count_obeying(run: NormRun, selection: Selection) -> dict[str, int]:
 
 def selected(run: NormRun, selection: Selection) -> Iterator[Families]:
     """The selected families, a few thousand rows at a time. There is always at least one chunk."""
-    check_answers(run, selection)
-    parameters = run.parameters
+    parameters, selection = run.parameters, check_answers(run, selection)
     selection.of(Families.empty(parameters.reputations, parameters.donors))  # refuses a bad class or pattern at once
     run.check_rows()
     return map(selection.of, parameters.chunks(run.location, run.number, selection))
@@ -104,7 +103,8 @@ def check_is_exact(run: NormRun) -> None:
         )
 
 
-def check_answers(run: NormRun, selection: Selection) -> None:
-    """Refuses a question that the run could only answer short."""
-    if refusal := run.parameters.refusal(selection):
+def check_answers(run: NormRun, selection: Selection) -> Selection:
+    """Refuses a question that the run could only answer short, and otherwise gives it as the run understands it."""
+    if refusal := run.parameters.refusal(selection := run.parameters.understood(selection)):
         raise InputError(f"Run {run.number} {refusal}")
+    return selection

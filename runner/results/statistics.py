@@ -35,7 +35,7 @@ class Statistics:
 
     def __init__(self, run: NormRun, selection: Selection) -> None:
         check_is_exact(run)
-        check_answers(run, selection)
+        selection = check_answers(run, selection)
         self.run, self.selection, k = run, selection, run.parameters.reputations
         self.cess_by_bc = Counter(dict.fromkeys(run.parameters.curve_ratios(), 0))
         self.classes: dict[str, int] = {}

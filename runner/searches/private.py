@@ -57,6 +57,8 @@ def search_private(
 ) -> NormRun:
     """Finds the norms that are robust under private opinions, or does what is missing of such a search.
 
+    Robust means that no lone rival gains, and not success in evolution, which `evolve` tests.
+
     It tests the core set of `from_run`, which is a run or the number of one in `db`; or `norms`, which is a file or a
     list; or else all norms with these `reputations`. `second_order`, `where` and `sample` narrow any of those down.
     The other parameters are those of `simulate`, and `keep_all`.

@@ -22,6 +22,7 @@ from normscope.tui.state.listing import RunCache
 from normscope.tui.widgets.listings import norm_rows
 from support import PRIVATE_TWO
 
+PRIVATE_EVEN = {"norms": ["L1", "L3"], "bc": 1, "players": 10, "keep_all": True, "workers": 1}
 ALL, WIDE = Selection(any_bc=True), (160, 50)
 
 
@@ -37,7 +38,8 @@ def two(searched):
 
 
 def says_only_what_is_true(screen):
-    return "are estimates" in screen and not re.search(r"\bnan\b|cess|core|famil", screen, re.IGNORECASE)
+    is_said = "are estimates" in screen and "Robust means only" in screen
+    return is_said and not re.search(r"\bnan\b|\bcess|core|famil", screen, re.IGNORECASE)
 
 
 @journey
@@ -151,6 +153,16 @@ async def test_a_private_search_stops_and_resumes(tmp_path, jobs):
         await user.until(lambda: user.app.workspace.run.runner)
         await user.press("x")
         await user.sees("r Resume")
+
+
+@pytest.mark.thorough
+@journey
+async def test_a_run_without_a_benefit_above_the_cost_opens_on_every_screen(searched):
+    async with opened(searched("private-even", **PRIVATE_EVEN).db, WIDE) as user:
+        await user.press("2", "3", "a", "enter")
+        assert (user.app.current_mode, user.app.screen.history.now.bc) == ("population", 1)
+        await user.press("3", "I")
+        assert (user.app.current_mode, user.app.screen.history.now.bc) == ("inspect", 2)
 
 
 def test_a_relabelling_that_moves_g_is_another_norm(two):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from normscope.core.interface.errors import InputError
+from normscope.core.interface.errors import InputError, NormscopeError
 from normscope.core.norms.norm import Norm
 from normscope.core.search import block as block_search
 from normscope.runner import open_run
@@ -187,6 +187,19 @@ def test_a_block_of_an_earlier_run_is_caught(sound, tmp_path, other):
 
 
 @pytest.mark.thorough
+def test_a_seed_is_drawn_from_a_generator_and_stated(sound):
+    drawn = verify(sound, 5, np.random.default_rng(1))
+    assert drawn == verify(sound, 5, drawn.seed) and len({0, drawn.seed, verify(sound, 1, None).seed}) == 3
+    assert verify(sound, 1, 2**70).seed == 2**70
+
+
+def test_a_run_with_an_unknown_parameter_is_refused(sound, tmp_path):
+    with closing(sqlite3.connect(db := shutil.copy(sound.db, tmp_path))) as connection, connection:
+        connection.execute("UPDATE runs SET parameters = json_set(parameters, '$.gossip', 0.5)")
+    with pytest.raises(NormscopeError, match="does not know: 'gossip'"):
+        verify(db)
+
+
 def test_the_seed_decides_the_sample(sound):
     assert verify(sound, 20, 1) == verify(sound, 20, 1) != verify(sound, 20, 2)
 

@@ -12,6 +12,7 @@ from contextlib import closing
 import pytest
 
 import normscope as ns
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.runner.engine.execution import Options, start_runs
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.searches.private import private_parameters
@@ -73,6 +74,27 @@ def test_every_answer_says_that_it_is_an_estimate(two, tmp_path):
     assert cli_json("count", "--db", two.db)["estimated"] and "are estimates" in two._repr_html_()
     for file in (tmp_path / "normscope-report").glob("*.[ct][se][vx]"):
         assert "estimates from simulations" in file.read_text()
+
+
+@pytest.mark.thorough
+def test_every_answer_says_what_robust_means(listed, tmp_path):
+    shutil.copy(listed.db, tmp_path / "normscope.db")
+    again = "search-private --from-run 1 --players 10 --sweeps 80"
+    for command in ("count", "list --format ids", "status", "report", "diff 1 1", again, "verify --sample 1"):
+        assert WHAT_ROBUST_MEANS in cli(*command.split(), cwd=tmp_path).stderr, command
+    tables = list((tmp_path / "normscope-report").glob("*.tex"))
+    assert len(tables) == 5 and all("success in evolution" in file.read_text() for file in tables)
+    (caption,) = (text.get_text() for text in ns.plot.cooperation(listed).axes[-1].texts)
+    assert caption.replace("\n", " ") == WHAT_ROBUST_MEANS
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("bc", [0, 1])
+def test_a_search_needs_no_benefit_above_the_cost(tmp_path, bc):
+    run = ns.search_private(tmp_path / "n.db", norms=["L1", "ALLD"], bc=bc, min_cooperation=0, players=10, workers=1)
+    assert ns.count(run, bc=bc).total == ns.count(run, bc=bc + 1e-15).total == 1
+    assert ns.table(run, bc=bc)["name"].tolist() == ["ALLD"] and ns.verify(run, sample=1).ok
+    assert f"robust at b/c = {bc}" in ns.report(run, tmp_path / "report", bc=bc).subject
 
 
 @pytest.mark.thorough
