@@ -9,7 +9,7 @@ from typer import Option
 from normscope.cli.options import number_option
 from normscope.cli.output import note, with_warnings
 from normscope.core import InputError
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.runner.files import export
 
 Limit = Annotated[int | None, number_option("--limit", "Print only the first N norms.")]
@@ -39,7 +39,7 @@ def check_format(format: str | None, json: bool) -> None:
 
 
 def print_norms(
-    chunks: Iterable[Families], format: str | None, limit: int | None, about: Mapping[str, object] | None
+    chunks: Iterable[NormRows], format: str | None, limit: int | None, about: Mapping[str, object] | None
 ) -> None:
     """With `about`, this prints one JSON document that has those keys too."""
     if about is not None:

@@ -51,11 +51,11 @@ def search_block(task: Task, block: int) -> Found:
         cooperates[table],
         follow[table],
         other.reshape(-1, task.space.donors, k),
+        taxonomy.classify(cooperates, follow, alpha)[table],
         ends[:, 0],
         ends[:, 1],
         candidates.h.real[table],
         candidates.cooperation[table],
-        taxonomy.classify(cooperates, follow, alpha)[table],
         settled.saddle[candidates.source][table],
     )
     mirrored = images[present][table] > 1

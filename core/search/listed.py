@@ -57,11 +57,11 @@ def families_from_list(norms: Numbers, numbers: Floats, k: int, model: PublicMod
         cooperates[rows],
         follow[rows],
         sets.reshape(-1, k, k),
+        classes[family[rows]],
         unknown,
         unknown,
         numbers[rows, 1:],
         numbers[rows, 0],
-        classes[family[rows]],
         settled.saddle[table[rows]],
     )
     return ListedFamilies(families, int(missing.sum()), int(disagreeing.sum()), int(settled.circling[table].sum()))

@@ -6,7 +6,7 @@ from typing import Any
 from normscope.core.interface import arguments
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import R
 from normscope.core.theory.model import CORE_RANGE, check_bc
 from normscope.core.theory.taxonomy import in_class
 
@@ -46,7 +46,7 @@ class Selection:
         """The b/c at which a norm has to be stable, from first to last."""
         return None if self.any_bc else CORE_RANGE if self.bc is None else (self.bc, self.bc)
 
-    def of(self, families: Families) -> Families:
+    def of(self, families: R) -> R:
         pattern = parse_pattern(self.where, families.k) if self.where else None
         if self.span:
             families = families.stable_from(*self.span)

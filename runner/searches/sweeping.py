@@ -15,11 +15,13 @@ from normscope.core.theory.model import PublicModel, with_both_rates
 from normscope.core.theory.taxonomy import in_class_order
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.engine.progress import watching
+from normscope.runner.engine.run import Run
+from normscope.runner.kinds.base import PublicKind
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
 from normscope.runner.results.diff import MOST_NORMS
 from normscope.runner.results.provenance import provenance
-from normscope.runner.results.runs import NormRun, db_path
+from normscope.runner.results.runs import db_path
 from normscope.runner.store import DEFAULT_DB, PathLike
 from normscope.runner.store.families import core_members
 
@@ -35,7 +37,7 @@ _MOST_SHOWN = 30
 class Sweep:
     """The runs of a sweep, one for each point."""
 
-    runs: tuple[NormRun, ...]
+    runs: tuple[Run[PublicKind], ...]
 
     @property
     def space(self) -> str:

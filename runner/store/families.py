@@ -9,6 +9,7 @@ import numpy as np
 from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.norms.letters import letters
 from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.theory.model import CORE_RANGE
 from normscope.core.theory.taxonomy import class_code, class_name
 from normscope.runner.store.block import ResultsTable
@@ -45,15 +46,15 @@ def chunks(path: Path, run: int, table: ResultsTable, span: tuple[float, float] 
         after = {"block": found[-1][-1], "cells": found[-1][0]}
 
 
-def core_members(path: Path, run: int, k: int, donors: int, norms: int) -> Families:
+def core_members(path: Path, run: int, k: int, donors: int, norms: int) -> NormRows:
     """The `norms` norms of a run's core set, without their numbers. That is ten times quicker than `chunks`."""
     with reading(path) as db:
         query = """SELECT group_concat(cells, ''), count(*) FROM families
                    WHERE run = ? AND bc_low < ? AND bc_high > ? GROUP BY block"""
         blocks = db.execute(query, [run, *CORE_RANGE]).fetchall()
     text, rows = "".join(cells for cells, _ in blocks), sum(n for _, n in blocks)
-    cells, unknown = decoded(path, lambda text: _decode_cells(text, rows, k, donors), text), np.full(rows, np.nan)
-    found = Families(*cells, unknown, unknown, np.zeros((rows, 0)), unknown, np.zeros(rows, np.int32), unknown > 0)
+    cells = decoded(path, lambda text: _decode_cells(text, rows, k, donors), text)
+    found = NormRows(*cells, np.zeros(rows, np.int32))
     if found.total != norms:
         raise damaged(path, f"run {run} has {found.total:,} of its {norms:,} core norms")
     return found
@@ -110,11 +111,11 @@ def _decode(rows: Sequence[Sequence[Any]], k: int, donors: int, check_fractions:
     codes = {name: class_code(name, k) for name in set(classes)}
     families = Families(
         *_decode_cells("".join(cells), len(rows), k, donors),
+        np.array([codes[name] for name in classes], np.int32),
         np.array(low, float),
         np.array(high, float),
         np.array(h, float).T.copy(),
         np.array(cooperation, float),
-        np.array([codes[name] for name in classes], np.int32),
         np.array(saddle, bool),
     )
     if (families.sizes.astype(float) != np.array(sizes, float)).any():
