@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from normscope.core import Analysis, InputError, analyse
 from normscope.core.inspection import scan as scanning
 from normscope.core.norms.notation import NormLike, as_norm
-from normscope.core.sets.families import Families
+from normscope.core.screening.tested import Tested
 from normscope.core.sets.selection import Selection
 from normscope.figures import charts
 from normscope.figures.canvas import styled
@@ -95,9 +95,9 @@ def sweep(result: Sweep, ax: GivenAxes = None) -> Figure:
 def cooperation(run: RunLike, ax: GivenAxes = None, **choice: Any) -> Figure:
     """A histogram of the selected norms' cooperation, in a search under private opinions."""
     run, selection = as_run(run), Selection.named(**choice)
-    if not run.parameters.is_estimated:
+    if not isinstance(run.parameters.no_rows, Tested):
         raise InputError(f"Run {run.number} is not from search_private. Draw its fractions, or a column of its table.")
-    rows, about = Families.joined(list(selected(run, selection))), provenance(run, selection)
+    rows, about = Tested.joined(list(selected(run, selection))), provenance(run, selection)
     if not len(rows):
         raise InputError(f"There is nothing to draw. {about.heading} has no norms.")
     return _stamped(_drawn(lambda: cooperation_figure(rows, about.subject, ax), ax), ax, run)

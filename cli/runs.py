@@ -1,14 +1,15 @@
 """Prints runs, and the summary with which `search` and `resume` end."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 from normscope.cli.output import note, print_classes, print_json, print_table
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
 from normscope.runner.engine.progress import duration
-from normscope.runner.kinds.base import Totals
+from normscope.runner.engine.run import Run
+from normscope.runner.kinds.base import PublicKind, Totals
 from normscope.runner.kinds.exact import ExactSearch
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
@@ -28,24 +29,6 @@ def run_as_json(run: NormRun) -> dict[str, Any]:
     }
 
 
-def summary_as_json(run: NormRun, ratios: Sequence[float] = ()) -> dict[str, Any]:
-    if isinstance(kind := run.parameters, PrivateSearch):
-        estimate = kind.totals(run.tally).estimate
-        whole = {"space": {"norms": kind.space.size}, "estimate": estimate and asdict(estimate)}
-        return run_as_json(run) | kind.outcome(run.tally) | whole | {"warnings": warnings_after(run)}
-    totals = _totals(run, ratios)
-    by_bc = {f"{bc:.15g}": n for bc, n in totals.cess_by_bc.items()}
-    return run_as_json(run) | asdict(totals) | {"cess_by_bc": by_bc, "warnings": warnings_after(run)}
-
-
-def _totals(run: NormRun, ratios: Sequence[float]) -> Totals:
-    """The run's totals, with the number of CESS at these further ratios."""
-    totals = run.parameters.totals(run.tally)
-    if totals.estimate or not (further := sorted(set(ratios) - set(totals.cess_by_bc))):
-        return totals
-    return replace(totals, cess_by_bc=dict(sorted((totals.cess_by_bc | count_at_each(run, further)).items())))
-
-
 def warnings_after(run: NormRun) -> list[str]:
     """After work on an earlier run, the next command would be about another one than the user has just seen."""
     latest = open_run(run.db).number
@@ -53,18 +36,43 @@ def warnings_after(run: NormRun) -> list[str]:
     return provenance(run).warnings + [elsewhere] * (latest != run.number)
 
 
+def summary_as_json(run: NormRun, ratios: Sequence[float] = ()) -> dict[str, Any]:
+    return run_as_json(run) | _view(run)[0](run, ratios) | {"warnings": warnings_after(run)}
+
+
 def print_summary(run: NormRun, json: bool, ratios: Sequence[float] = ()) -> None:
     if json:
         print_json(summary_as_json(run, ratios))
-    elif isinstance(run.parameters, PrivateSearch):
-        _print_private(run, run.parameters)
     else:
-        _print_text(run, _totals(run, ratios))
+        _view(run)[1](run, ratios)
     note(*warnings_after(run))
 
 
-def _print_text(run: NormRun, totals: Totals) -> None:
-    so_far = " so far (partial)" if run.is_partial else ""
+def _view(run: NormRun) -> tuple[Callable[..., dict[str, Any]], Callable[..., None]]:
+    """What gives a run's findings as JSON, and what prints them. Both take the run and further ratios b/c."""
+    return (_private_json, _print_private) if isinstance(run.parameters, PrivateSearch) else (_json, _print_text)
+
+
+def _totals(run: Run[PublicKind], ratios: Sequence[float]) -> Totals:
+    """The run's totals, with the number of CESS at these further ratios."""
+    totals = run.parameters.totals(run.tally)
+    if totals.estimate or not (further := sorted(set(ratios) - set(totals.cess_by_bc))):
+        return totals
+    return replace(totals, cess_by_bc=dict(sorted((totals.cess_by_bc | count_at_each(run, further)).items())))
+
+
+def _json(run: Run[PublicKind], ratios: Sequence[float]) -> dict[str, Any]:
+    totals = _totals(run, ratios)
+    return asdict(totals) | {"cess_by_bc": {f"{bc:.15g}": n for bc, n in totals.cess_by_bc.items()}}
+
+
+def _private_json(run: Run[PrivateSearch], _: object) -> dict[str, Any]:
+    totals = asdict(run.parameters.totals(run.tally))
+    return run.parameters.outcome(run.tally) | {name: totals[name] for name in ("space", "estimate")}
+
+
+def _print_text(run: Run[PublicKind], ratios: Sequence[float]) -> None:
+    totals, so_far = _totals(run, ratios), " so far (partial)" * run.is_partial
     print(f"{provenance(run).source}: {duration(run.seconds)}.")
     if totals.estimate:
         _print_estimate(totals.estimate, totals.space["norms_up_to_labels"], so_far)
@@ -82,7 +90,8 @@ def _print_text(run: NormRun, totals: Totals) -> None:
         print("\nThe paper's count differs slightly: `normscope docs difference` says why.")
 
 
-def _print_private(run: NormRun, search: PrivateSearch) -> None:
+def _print_private(run: Run[PrivateSearch], _: object) -> None:
+    search = run.parameters
     print(textwrap.fill(f"{provenance(run).source}: {duration(run.seconds)}.", 100, break_on_hyphens=False) + "\n")
     print_table(["norms" + " so far (partial)" * run.is_partial, ""], search.headlines(run.tally).items(), "lr")
     if search.keep_all:

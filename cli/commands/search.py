@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Option
 
 from normscope.cli import options as o
-from normscope.cli.output import pass_over
 from normscope.cli.parameters import ratios_in, with_config, with_rules_read
 from normscope.core import InputError
 from normscope.core.theory.model import check_bc
@@ -49,7 +48,5 @@ def command(
     if len(ratios) > MOST_RATIOS:
         raise InputError(f"A summary can have {MOST_RATIOS:,} ratios b/c. For a curve, use `normscope report`.")
     parameters, (db, shard) = search_parameters(**with_rules_read(values), bc=ratios), destination
-    if ratios and parameters.is_sampled:
-        pass_over("A sample estimates only the core set, at no other b/c. `count --bc X` counts what it found.")
     (run,) = start_runs(db, [parameters], execution, shard)
     print_summary(run, json, ratios)

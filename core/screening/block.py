@@ -11,7 +11,6 @@ from normscope.core.screening.funnel import FINAL, RACE, Funnel, Verdicts
 from normscope.core.screening.moments import Moments
 from normscope.core.screening.spaces import Listed, Matching, shuffled
 from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, verdict_names
-from normscope.core.sets.families import Families
 
 
 @dataclass(frozen=True)
@@ -33,35 +32,32 @@ class ScreeningTask:
         return self.space.norms(shuffled(self.places(block), self.space.numbered, self.seed), [self.seed, block])
 
 
-def screen_block(task: ScreeningTask, block: int) -> tuple[Families, Tally]:
+def screen_block(task: ScreeningTask, block: int) -> tuple[Tested, Tally]:
     codes, classes = task.norms(block)
     rows, tally = results_of(task, block, codes, classes, task.funnel.decide(codes, [task.seed, block]))
     return rows, tally | {"blocks": 1, "robust squared": tally["robust"] ** 2}  # for the spread among blocks
 
 
-def results_of(
-    task: ScreeningTask, block: int, codes: Ints, classes: Ints, verdicts: Verdicts
-) -> tuple[Families, Tally]:
+def results_of(task: ScreeningTask, block: int, codes: Ints, classes: Ints, verdicts: Verdicts) -> tuple[Tested, Tally]:
     """The rows to store, and the tally."""
     funnel, k, seed = task.funnel, task.funnel.trials.k, [task.seed, block]
     is_final = verdicts.stage == FINAL
     finalists = _rows(k, codes[:, is_final], classes[is_final], verdicts.culprit[is_final], verdicts.final)
     tally = {"drawn": len(task.places(block)), "tested": len(classes), "raced": int((verdicts.stage >= RACE).sum())}
     if not task.keep_all:
-        rows: Families = finalists[finalists.is_robust]
+        rows = finalists[finalists.is_robust]
         return rows, tally | {"finalists": len(finalists)} | counts_of(rows)
     codes, classes = codes[:, ~is_final], classes[~is_final]
     early = _rows(k, codes, classes, *funnel.described(codes, verdicts.culprit[~is_final], seed))
     again = early.culprit == NOBODY  # no stored verdict should contradict the cooperation beside it
     retested = _rows(k, codes[:, again], classes[again], *funnel.finally_tested(codes[:, again], seed))
-    rows = Families.joined([finalists, retested, early[~again]])
+    rows = Tested.joined([finalists, retested, early[~again]])
     tally["raced"] += int((verdicts.stage[~is_final][again] < RACE).sum())
     return rows, tally | {"finalists": len(finalists) + len(retested)} | counts_of(rows)
 
 
-def counts_of(rows: Families) -> Tally:
+def counts_of(rows: Tested) -> Tally:
     """How many of the rows have each verdict."""
-    assert isinstance(rows, Tested)
     return {"robust": 0} | Counter(verdict_names(rows.k)[culprit] for culprit in rows.culprit.tolist())
 
 

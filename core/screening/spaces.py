@@ -15,7 +15,7 @@ from normscope.core.norms.pattern import Pattern, parse_pattern
 from normscope.core.screening.cells import by_code, coded
 from normscope.core.search.draws import integers_below
 from normscope.core.sets import ids
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 
 MOST_NUMBERED = 2**62
@@ -122,7 +122,7 @@ def matching(where: str, k: int, second_order: bool) -> Matching:
 class Listed:
     """The members of some families, in the labels that those have."""
 
-    families: Families
+    families: NormRows
     has_repeats = False
 
     @property
@@ -152,13 +152,7 @@ def listed_from(text: str, k: int) -> Listed:
     data = bz2.decompress(base64.b64decode(text))
     n = int.from_bytes(data[:4], "little")
     cells = np.frombuffer(data, np.uint8, offset=4 + 4 * n).reshape(3, -1, k, n).transpose(0, 3, 1, 2)
-    return Listed(bare_families(cells[0] > 0, cells[1], cells[2], np.frombuffer(data, "<i4", n, 4)))
-
-
-def bare_families(cooperates: Bools, follow: Ints, other: Ints, classes: Ints) -> Families:
-    """Families that have only their cells and classes."""
-    unknown = np.full(len(classes), np.nan)
-    return Families(cooperates, follow, other, unknown, unknown, unknown, unknown, classes, unknown > 0)
+    return Listed(NormRows(cells[0] > 0, cells[1], cells[2], np.frombuffer(data, "<i4", n, 4)))
 
 
 def shuffled(places: Ints, size: int, seed: int) -> Ints:

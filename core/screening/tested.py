@@ -1,22 +1,25 @@
 """Norms with the results of their tests under private opinions."""
 
+import functools
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
-from normscope.core.norms.letters import letters
-from normscope.core.sets.families import Families
+from normscope.core.norms.norm import Norm
+from normscope.core.populations.players import rivals_of
+from normscope.core.sets.rows import NormRows
 
-# Player 0 is one of these, or else the rival that deviates in the cell numbered rival − FIRST_CELL.
+# Player 0 is a resident or, in the order of `rivals_of`, one of these or the rival of the cell rival − FIRST_CELL.
 RESIDENT, ALLD, ALLC, FIRST_CELL = range(4)
 NOBODY = -1  # the culprit of a robust norm
 
 
-def rival_names(k: int) -> list[str]:
+@functools.cache
+def rival_names(k: int) -> tuple[str, ...]:
     """The name of each rival, by its number. That of RESIDENT is empty."""
-    return ["", "ALLD", "ALLC", *(x + y for x in letters(k) for y in letters(k))]
+    return ("", *rivals_of(Norm(0, k)))
 
 
 def verdict_names(k: int) -> list[str]:
@@ -25,12 +28,10 @@ def verdict_names(k: int) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Tested(Families):
-    """Each row is one norm, since observers who disagree use the very outcomes in which a family's members differ.
+class Tested(NormRows):
+    """Each row is one norm, since observers who disagree use the very outcomes in which a family's members differ."""
 
-    A norm has no fractions and no interval of b/c here, and `cooperation` is an estimate.
-    """
-
+    cooperation: Floats
     cooperation_error: Floats
     culprit: Ints  # the rival that it failed against, RESIDENT if its own cooperation is too low, or NOBODY
     rival: Ints  # the strongest of those that were measured; RESIDENT if none was
@@ -40,12 +41,10 @@ class Tested(Families):
     keeps_g = True  # because all opinions start as G
 
     @classmethod
-    def of(cls, cells: tuple[Bools, Ints, Ints], classes: Ints, cooperation: Floats, *results: Numbers) -> Self:
-        """`cells` are as from `ids.cells`, and `results` are the fields that this class adds."""
+    def of(cls, cells: tuple[Bools, Ints, Ints], *others: Numbers) -> Self:
+        """`cells` are as from `ids.cells`, and `others` are the remaining fields."""
         cooperates, follow, other = cells
-        unknown, h = np.full(len(classes), np.nan), np.full(follow.shape[::2], np.nan)
-        sets, saddle = (1 << other).astype(np.uint8), np.zeros(len(classes), bool)
-        return cls(cooperates, follow, sets, unknown, unknown, h, cooperation, classes, saddle, *results)
+        return cls(cooperates, follow, (1 << other).astype(np.uint8), *others)
 
     @property
     def is_robust(self) -> Bools:

@@ -9,6 +9,7 @@ from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.fast.events import EventSource, sweeps_at_once
 from normscope.core.populations.fast.many_norms import POPULATIONS, WORDS, Batches, play_many
+from normscope.core.populations.fast.polynomials import coefficients_of
 from normscope.core.populations.fast.vectors import aligned_zeros
 from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.rules import Rules, first_opinions, rules_of
@@ -51,7 +52,7 @@ class Trials:
 
     def gain(self, help: Floats, bc: float) -> Floats:
         """The payoff of player 0 less that of a resident, from the three kinds of help along the first axis."""
-        among, received, given = help
+        among, received, given = help  # `payoffs_from` rounds otherwise, which would flip exact ties with a threshold
         resident = ((self.players - 2) * (bc - 1) * among + bc * given - received) / (self.players - 1)
         return np.asarray(bc * received - given - resident)
 
@@ -80,11 +81,8 @@ class Trials:
         deviates = _packed(rival == FIRST_CELL + np.arange(k * k, dtype=np.uint8)[:, None])
         of_rival = (action ^ deviates) & ~_packed(rival == ALLD) | _packed(rival == ALLC)
         tables = np.array([action, of_rival, *(_packed(parts & 1 << part) for part in range(2, 2 * k))])
-        tables = tables.reshape(2 * k, k, k, batches, WORDS)
-        tables[:, 1:] ^= tables[:, :-1].copy()  # from tables to coefficients, as in `polynomials.coefficients_of`
-        tables[:, :, 1:] ^= tables[:, :, :-1].copy()
         rules = aligned_zeros(batches, 2 * k, k, k, WORDS)
-        rules[:] = tables.transpose(3, 0, 1, 2, 4)
+        rules[:] = coefficients_of(tables.reshape(2 * k, k, k, batches, WORDS), (1, 2)).transpose(3, 0, 1, 2, 4)
         return rules
 
 

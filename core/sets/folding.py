@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from normscope.core.interface.arrays import Ints, Numbers
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows, R
 
 
-def folded(families: Families) -> Families:
+def folded(families: R) -> R:
     """The same norms, with rows of one resident table joined wherever they differ in a single cell.
 
     A joined row keeps the interval of one of its parts, so only its cells, class and fractions still hold.
@@ -20,7 +20,7 @@ def folded(families: Families) -> Families:
     return joined[np.lexsort((*_cells_in_reverse(joined), -joined.sizes.astype(float), joined.classes))]
 
 
-def _cells_in_reverse(families: Families) -> Ints:
+def _cells_in_reverse(families: NormRows) -> Ints:
     """Keys for `np.lexsort` that order rows by their prescriptions."""
     parts = (families.follow, families.lapse, families.cooperates, families.other)
     return np.concatenate([row for part in parts for row in part.T])[::-1]

@@ -6,9 +6,9 @@ import numpy as np
 
 from normscope.core.interface.arrays import Bools, Numbers
 from normscope.core.sets import ids
-from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
 from normscope.core.sets.orders import all_orders
+from normscope.core.sets.rows import NormRows
 
 
 @dataclass(frozen=True)
@@ -18,11 +18,11 @@ class Unlabelled:
     A table that is its own mirror image has members that are the same norm, so those few are held one by one.
     """
 
-    families: Families  # each in the labels that make its resident table largest
+    families: NormRows  # each in the labels that make its resident table largest
     mirrored: Numbers  # canonical IDs, rising
 
     @classmethod
-    def of(cls, families: Families) -> "Unlabelled":
+    def of(cls, families: NormRows) -> "Unlabelled":
         largest, is_mirrored = _in_largest_labels(families)
         return cls(largest[~is_mirrored], _canonical_ids(families[is_mirrored]))
 
@@ -49,7 +49,7 @@ class Unlabelled:
         return np.sort(np.concatenate([_canonical_ids(self.families), self.mirrored]))
 
 
-def _in_largest_labels(families: Families) -> tuple[Families, Bools]:
+def _in_largest_labels(families: NormRows) -> tuple[NormRows, Bools]:
     """The rows under the labels that make each table largest, and whether several labellings do."""
     orders, shape = all_orders(families.k), families.follow.shape
     sources, flat = orders.cells if families.donors > 1 else orders.old, (len(families), shape[1] * shape[2])
@@ -69,7 +69,7 @@ def _in_largest_labels(families: Families) -> tuple[Families, Bools]:
     return replace(families, cooperates=moved(families.cooperates), follow=follow, other=other), ties > 1
 
 
-def _table_keys(families: Families) -> Numbers:
+def _table_keys(families: NormRows) -> Numbers:
     codes = (8 * families.follow + families.lapse).astype(np.uint8)
     return _as_keys(codes.reshape(len(families), families.donors * families.k))
 
@@ -81,6 +81,6 @@ def _as_keys(codes: Numbers) -> Numbers:
     return np.ascontiguousarray(codes).view(f"S{cells}")[:, 0]
 
 
-def _canonical_ids(families: Families) -> Numbers:
+def _canonical_ids(families: NormRows) -> Numbers:
     none = np.zeros(0, np.int64 if families.k <= 3 else object)
     return np.sort(np.concatenate([none, *(ids.canonical(members, families.k) for _, members in families.batches())]))

@@ -9,6 +9,7 @@ from normscope.core.interface.arrays import Bools, Floats, Numbers
 from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.pattern import spell
 from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.theory.conjecture import rules_hold
 from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import G, N, in_class
@@ -45,7 +46,7 @@ class CellUsage:
     choices: tuple[Choice, ...]  # commonest first
 
 
-def cell_usage(families: Families) -> list[CellUsage]:
+def cell_usage(families: NormRows) -> list[CellUsage]:
     """For each cell, what all norms have in common and how often each prescription occurs."""
     if not len(families):
         return []

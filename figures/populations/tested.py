@@ -8,7 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
-from normscope.core.sets.families import Families
+from normscope.core.screening.tested import Tested
 from normscope.core.theory.taxonomy import CLASSES, class_name
 from normscope.figures.canvas import class_colour
 from normscope.figures.panels import GivenAxes, panels
@@ -16,7 +16,7 @@ from normscope.figures.panels import GivenAxes, panels
 _BINS = 50
 
 
-def by_type(rows: Families) -> dict[str, Floats]:
+def by_type(rows: Tested) -> dict[str, Floats]:
     """The norms' cooperation, for each of C1, C2 and C3 where they have the paper's classes, and for all the rest."""
     codes, which = np.unique(rows.classes, return_inverse=True)
     names = [class_name(code, rows.k) for code in codes.tolist()]
@@ -24,7 +24,7 @@ def by_type(rows: Families) -> dict[str, Floats]:
     return {name: rows.cooperation[types == name] for name in np.unique(types).tolist()}
 
 
-def cooperation_figure(rows: Families, subject: str, ax: GivenAxes = None) -> Figure:
+def cooperation_figure(rows: Tested, subject: str, ax: GivenAxes = None) -> Figure:
     groups = by_type(rows)
     figure, stack = panels((4.6, 1.8 + 1.0 * len(groups)), ax, len(groups))
     edges = np.linspace(min(np.floor(100 * rows.cooperation.min()) / 100, 0.99), 1, _BINS + 1)

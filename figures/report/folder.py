@@ -29,6 +29,8 @@ from normscope.runner.store import DEFAULT_DB, PathLike
 PAGE = "index.html"
 _USUAL_ITEMS = 13
 _CONTENTS = ".normscope-files"  # what the last report wrote here, and so what the next may replace
+_MARKS = {"sampled": "sample: counts are of the norms found", "estimated": "estimates from simulations"}
+_MARKS |= {"imported": "imported: stability was not tested"}  # for the flags of `Provenance`
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,12 @@ def report(
         raise InputError(f"Figures cannot be written as '{','.join(formats)[:40]}'. Choose from pdf, svg and png.")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
-    selection = reported(run, bc)
     with styled():
         if run.parameters.is_estimated:
-            check_answers(run, selection)
+            selection = check_answers(run, Selection(bc=bc, any_bc=bc is None))
             files = _files(run, selection, private_contents(run, selection), [], formats)
         else:
-            statistics = Statistics(run, selection)
+            statistics = Statistics(run, selection := reported(run, bc))
             files = _files(run, selection, contents(statistics), _notes(statistics), formats)
     _store(files, folder)
     return Report(folder / PAGE, sorted(files), **provenance(run, selection).about())
@@ -68,8 +69,7 @@ def report(
 
 def reported(run: NormRun, bc: float | None) -> Selection:
     """The core set, or the CESS at `bc`; all of the run's norms if it has no core set."""
-    is_whole = run.parameters.is_estimated or not run.parameters.answers(Selection())
-    return Selection(bc=bc, any_bc=bc is None and is_whole)
+    return Selection(bc=bc, any_bc=bc is None and not run.parameters.answers(Selection()))
 
 
 def _files(
@@ -114,9 +114,7 @@ def _table_files(table: Table, about: Provenance, mark: str) -> dict[str, bytes]
 def _mark(run: NormRun) -> str:
     """What every file has to say, so that it cannot pass for the whole answer."""
     marks = [f"partial: {run.blocks_done:,} of {run.blocks_total:,} blocks"] if run.is_partial else []
-    marks += ["sample: counts are of the norms found"] * run.parameters.is_sampled
-    marks += ["estimates from simulations"] * run.parameters.is_estimated
-    return "; ".join(marks + ["imported: stability was not tested"] * run.parameters.is_imported)
+    return "; ".join(marks + [mark for flag, mark in _MARKS.items() if getattr(provenance(run), flag)])
 
 
 def stamp(drawing: Figure | Axes, run: NormRun) -> None:

@@ -9,7 +9,6 @@ import numpy as np
 from normscope.core import Norm
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening.tested import Tested, rival_names
-from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name
 from normscope.figures.populations.tested import cooperation_figure
@@ -18,7 +17,7 @@ from normscope.figures.report.contents import Picture
 from normscope.figures.table import Cell, Table
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun
-from normscope.runner.results.selecting import in_order
+from normscope.runner.results.selecting import selected
 
 _MOST_LISTED = 30
 
@@ -30,15 +29,9 @@ def private_contents(run: NormRun, selection: Selection) -> Iterator[Picture | T
 
 
 def _contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
-    facts = {"run": f"{run.number}: {run.parameters}", "blocks done": f"{run.blocks_done:,} of {run.blocks_total:,}"}
-    totals = [
-        *facts.items(),
-        ("searched with", f"normscope {run.version}"),
-        *run.parameters.headlines(run.tally).items(),
-    ]
+    totals = [*tables.facts(run), *run.parameters.headlines(run.tally).items()]
     yield Table("summary", "Summary", "The run, and how many norms came how far.", ["quantity", "value"], totals)
-    rows = Families.joined(list(in_order(run, selection)))
-    assert isinstance(rows, Tested)
+    rows = Tested.joined(list(selected(run, selection))).best_first()
     if not len(rows):
         return
     figure = cooperation_figure(rows, provenance(run, selection).subject)

@@ -11,19 +11,22 @@ from normscope.core.sets.families import Families
 from normscope.core.sets.statistics import C3_DYNAMICS
 from normscope.core.theory.taxonomy import class_name, in_class_order
 from normscope.figures.table import Cell, Table
+from normscope.runner.results.runs import NormRun
 from normscope.runner.results.statistics import MOST_SECOND_ORDER, Statistics
 
 # Residents of these act as under Simple Standing or Stern Judging, once two reputations are taken as one.
 _MERGERS = {"B and N": "_B:DG _N:DG _G:CG:[BN]", "N and G": "_B:D[NG] _N:C[NG]:B _G:C[NG]:B"}
 
 
+def facts(run: NormRun) -> list[tuple[str, Cell]]:
+    """The rows with which every summary begins."""
+    about, done = f"{run.number}: {run.parameters}", f"{run.blocks_done:,} of {run.blocks_total:,}"
+    return [("run", about), ("blocks done", done), ("searched with", f"normscope {run.version}")]
+
+
 def summary(statistics: Statistics) -> Table:
     run, totals = statistics.run, statistics.run.parameters.totals(statistics.run.tally)
-    rows: list[tuple[str, Cell]] = [
-        ("run", f"{run.number}: {run.parameters}"),
-        ("blocks done", f"{run.blocks_done:,} of {run.blocks_total:,}"),
-        ("searched with", f"normscope {run.version}"),
-    ]
+    rows = facts(run)
     rows += [(f"space: {name.replace('_', ' ')}", n if n < 10**20 else f"{n:.3e}") for name, n in totals.space.items()]
     rows += _estimate(totals.estimate) if totals.estimate else []
     found = " (found in the sample)" if totals.estimate else " (so far)" if run.is_partial else ""

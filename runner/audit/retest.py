@@ -15,7 +15,6 @@ from normscope.core.screening.cells import decoded
 from normscope.core.screening.funnel import SCREEN
 from normscope.core.screening.plainly import measure_plainly
 from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, rival_names, verdict_names
-from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.runner.audit.tallies import differences, faults_in_bookkeeping
 from normscope.runner.audit.verification import Checked, Fault, Verification
@@ -53,8 +52,7 @@ def retest(run: NormRun, search: PrivateSearch, sample: int | None, seed: int) -
     faults = [Fault(None, problem) for problem in [*faults_in_bookkeeping(run), *_faults_in_tallies(run, blocks)]]
     checked = {kind: Checked() for kind in ("kept", "dropped late", "dropped early")}
     result = Verification(run.tally.get("rows", 0), checked, faults, [_LIMIT], seed, **provenance(run).about())
-    kept = Families.joined(list(search.chunks(run.db, run.number, Selection())))
-    assert isinstance(kept, Tested)
+    kept = Tested.joined(list(search.chunks(run.db, run.number, Selection())))
     cases = [
         _Case("kept", Norm(kept[i : i + 1].members(0, 1)[1][0], kept.k), _seed(random), row=kept[i : i + 1])
         for i in random.permutation(len(kept))[:sample]

@@ -14,6 +14,7 @@ from normscope.core.referee.payoffs import MOST_ENUMERATED
 from normscope.core.referee.sampling import RowSample
 from normscope.core.referee.scope import Scope
 from normscope.core.referee.verdicts import decide, mismatches
+from normscope.core.sets.families import Families
 from normscope.runner.audit.tallies import discrepancies, foreign_blocks
 from normscope.runner.audit.verification import Checked, Fault, Verification
 from normscope.runner.engine.progress import watching
@@ -69,14 +70,16 @@ def verify(run: RunLike = DEFAULT_DB, sample: int | None = None, seed: object = 
     return result
 
 
-def _looked_up(run: NormRun, scope: Scope, norms: list[Norm]) -> Iterator[tuple[Norm, Matches]]:
+def _looked_up(run: NormRun, scope: Scope, norms: list[Norm]) -> Iterator[tuple[Norm, Matches[Families]]]:
     step, table = _RELABELLINGS_AT_ONCE // math.factorial(scope.k), families.table(scope.k, scope.donors, False)
     for start in range(0, len(norms), step):
         some = norms[start : start + step]
         yield from zip(some, look_up(some, families.chunks(run.db, run.number, table), scope.donors), strict=True)
 
 
-def _judge(run: NormRun, scope: Scope, norm: Norm, matches: Matches, checked: Checked, faults: list[Fault]) -> None:
+def _judge(
+    run: NormRun, scope: Scope, norm: Norm, matches: Matches[Families], checked: Checked, faults: list[Fault]
+) -> None:
     norm, row = matches.stored[0] if matches.stored else (norm, None)
     truth, sampled = decide(norm, scope), run.parameters.is_sampled
     belongs = truth.is_cess and scope.covers(norm, truth.h)

@@ -57,10 +57,10 @@ def _mergeable(file: Path, db: Path) -> list[Run[Kind]]:
         raise InputError(f"There is no file {file}. Leave it out; the shards that are missing will be named.")
     if not (runs := runs_if_any(file)):
         warnings.warn(f"{file} holds no runs.", PassedOver, 3)
-    for run in (run for run in runs if run.parameters.is_imported):
+    for run in (imported := [run for run in runs if run.parameters.is_imported]):
         message = f"Run {run.number} of {file} was imported, and is not merged. Import its list into {db} instead."
         warnings.warn(message, PassedOver, 3)
-    return [run for run in runs if not run.parameters.is_imported]
+    return [run for run in runs if run not in imported]
 
 
 def _copy(source: Run[Kind], target: Run[Kind], writer: Writer) -> None:

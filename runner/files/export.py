@@ -12,23 +12,22 @@ from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import id_limit
 from normscope.core.norms.notation import names_by_id
-from normscope.core.screening.tested import Tested
 from normscope.core.sets import ids as norm_ids
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.theory.taxonomy import UNKNOWN, class_name
 
 FORMATS = ("table", "ids", "ess-ids", "csv", "jsonl")
 _BATCH = 16384
 _NUMBER_WIDTH = 11  # of 1.23456e-05
-_WIDTHS_OF_ESTIMATES = [15, 11, 17, 5, 12, 11]
+_WIDTHS = {"verdict": 15, "cooperation_error": 17, "rival": 5, "gain": 12}  # of the columns that need another
 
 
-def write_norms(chunks: Iterable[Families], stream: TextIO, format: str, limit: int | None = None) -> int:
+def write_norms(chunks: Iterable[NormRows], stream: TextIO, format: str, limit: int | None = None) -> int:
     """Writes the first `limit` norms, or all, and returns how many that were."""
     check_format(format)
     written = 0
     for number, (chunk, rows, ids) in enumerate(_batches(chunks, limit)):
-        if format == "ess-ids" and isinstance(chunk, Tested):
+        if format == "ess-ids" and "h_G" not in chunk[:0].columns():
             raise InputError("The format ess-ids needs the fractions of the paper's model. Choose csv or ids.")
         if number == 0 and format in ("table", "csv"):
             stream.write(_header(chunk, format) + "\n")
@@ -39,7 +38,7 @@ def write_norms(chunks: Iterable[Families], stream: TextIO, format: str, limit: 
 
 
 def write_json(
-    chunks: Iterable[Families], stream: TextIO, about: Mapping[str, object], limit: int | None = None
+    chunks: Iterable[NormRows], stream: TextIO, about: Mapping[str, object], limit: int | None = None
 ) -> None:
     """One JSON document: the keys of `about`, then `norms` with the objects of the jsonl format."""
     stream.write(json.dumps({**about, "norms": []}).removesuffix("]}"))
@@ -56,7 +55,7 @@ def check_format(format: str) -> None:
         raise InputError(f"There is no format {format[:40]}. Choose one of {', '.join(FORMATS)}.")
 
 
-def _batches(chunks: Iterable[Families], limit: int | None) -> Iterator[tuple[Families, Ints, Numbers]]:
+def _batches(chunks: Iterable[NormRows], limit: int | None) -> Iterator[tuple[NormRows, Ints, Numbers]]:
     """Yields each chunk with some of its rows and IDs. A chunk without norms is yielded too, for its header."""
     if limit is not None and limit < 0:
         raise InputError(f"The limit cannot be {limit}. Give a number of norms, such as 20.")
@@ -68,14 +67,14 @@ def _batches(chunks: Iterable[Families], limit: int | None) -> Iterator[tuple[Fa
             return
 
 
-def _header(chunk: Families, format: str) -> str:
+def _header(chunk: NormRows, format: str) -> str:
     k, names = chunk.k, [*chunk[:0].columns(), "class"]
     if format == "csv":
         return ",".join(["id", *names, "prescriptions"])
-    return f"{'id':>{_id_width(k)}} {_aligned(names, chunk)} prescriptions"
+    return f"{'id':>{_id_width(k)}} {_aligned(dict(zip(names, names, strict=True)), k)} prescriptions"
 
 
-def _lines(chunk: Families, rows: Ints, ids: Numbers, format: str) -> Iterable[str]:
+def _lines(chunk: NormRows, rows: Ints, ids: Numbers, format: str) -> Iterable[str]:
     if format == "ids":
         return map(str, ids.tolist())
     present, which = np.unique(rows, return_inverse=True)
@@ -95,7 +94,7 @@ def _lines(chunk: Families, rows: Ints, ids: Numbers, format: str) -> Iterable[s
     return lines
 
 
-def _shared_texts(rows: Families, format: str) -> Iterator[str]:
+def _shared_texts(rows: NormRows, format: str) -> Iterator[str]:
     """For each row, what all its members have in common."""
     columns = {name: values.tolist() for name, values in rows.columns().items()}
     for code, *values in zip(rows.classes.tolist(), *columns.values(), strict=True):
@@ -108,7 +107,7 @@ def _shared_texts(rows: Families, format: str) -> Iterator[str]:
             yield ",".join([*("" if x is None else str(x) for x in known), name])
         else:
             texts = ["-" if x is None else x if isinstance(x, str) else f"{x:g}" for x in known]
-            yield _aligned([*texts, name], rows)
+            yield _aligned(dict(zip(columns, texts, strict=True)) | {"class": name}, rows.k)
 
 
 def _as_json(values: dict[str, Any]) -> dict[str, Any]:
@@ -121,11 +120,9 @@ def _as_json(values: dict[str, Any]) -> dict[str, Any]:
     return {"cooperation": values["cooperation"], "fractions": fractions, "bc_range": ends}
 
 
-def _aligned(cells: list[str], rows: Families) -> str:
-    *numbers, name = cells
-    widths = _WIDTHS_OF_ESTIMATES if isinstance(rows, Tested) else [_NUMBER_WIDTH] * len(numbers)
-    class_width = max(12 if rows.k == 3 else 6 * rows.k - 1, len(UNKNOWN) * isinstance(rows, Tested))
-    return " ".join([*map(str.ljust, numbers, widths), name.ljust(class_width)])
+def _aligned(cells: dict[str, str], k: int) -> str:
+    widths = _WIDTHS | {"class": max(12 if k == 3 else 6 * k - 1, len(UNKNOWN) * ("verdict" in cells))}
+    return " ".join(text.ljust(widths.get(column, _NUMBER_WIDTH)) for column, text in cells.items())
 
 
 def _id_width(k: int) -> int:

@@ -1,15 +1,17 @@
-"""What all runs that hold families of norms have in common. The questions that they answer are selections."""
+"""What all runs that hold norms have in common. The questions that they answer are selections."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Tally
 from normscope.core.norms.letters import letters
 from normscope.core.search.estimate import Estimate
 from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.model import PublicModel, check_bc
 from normscope.core.theory.taxonomy import in_class_order
@@ -41,14 +43,8 @@ class Totals:
 
 class NormKind(Kind):
     method: ClassVar[str] = "exact"  # as it is stored
-    analysis_method: ClassVar[str] = "exact"  # by which to look inside one of the run's norms
 
     reputations: int = 3
-
-    @property
-    def model(self) -> PublicModel:
-        """The parameters at which one of the run's norms is inspected under public reputations."""
-        return PublicModel()
 
     @property
     def donors(self) -> int:
@@ -56,14 +52,15 @@ class NormKind(Kind):
         return self.reputations
 
     @property
-    def table(self) -> ResultsTable:
-        return families.table(self.reputations, self.donors)
+    def no_rows(self) -> NormRows:
+        """An empty chunk."""
+        return cast(NormRows, self.table.decode([]))
 
-    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Families]:
+    @abstractmethod
+    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[NormRows]:
         """The stored rows that may hold selected norms, a few thousand at a time. There is at least one chunk."""
-        return families.chunks(db, run, self.table, selection.span)
 
-    def in_order(self, chunks: Iterator[Families]) -> Iterator[Families]:
+    def in_order(self, chunks: Iterator[Any]) -> Iterator[NormRows]:
         """The same rows in the order in which they are listed."""
         return chunks
 
@@ -119,6 +116,8 @@ class NormKind(Kind):
 class PublicKind(NormKind):
     """A run in the paper's model, in which reputations are public."""
 
+    analysis_method: ClassVar[str] = "exact"  # by which to look inside one of the run's norms
+
     mu_e: float = PublicModel.mu_e
     mu_a: float = PublicModel.mu_a
     min_cooperation: float = PublicModel.min_cooperation
@@ -138,6 +137,13 @@ class PublicKind(NormKind):
     @property
     def model(self) -> PublicModel:
         return PublicModel(self.mu_e, self.mu_a, self.min_cooperation)
+
+    @property
+    def table(self) -> ResultsTable:
+        return families.table(self.reputations, self.donors)
+
+    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Families]:
+        return families.chunks(db, run, self.table, selection.span)
 
     def understood(self, question: Selection) -> Selection:
         if question.bc is None:

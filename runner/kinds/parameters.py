@@ -21,7 +21,7 @@ from normscope.core.interface.arguments import (
     whole_number,
 )
 from normscope.core.interface.errors import InputError, PassedOver
-from normscope.core.interface.wording import is_for_commands
+from normscope.core.interface.wording import for_caller, is_for_commands
 from normscope.core.theory.model import PublicModel, check_bc, with_both_rates
 from normscope.runner.kinds.base import DEFAULT_MAX_BC, PublicKind
 from normscope.runner.kinds.exact import ExactSearch
@@ -77,7 +77,10 @@ def _reaching(ratios: list[float], method: str, values: dict[str, Any]) -> dict[
         raise InputError("--core-only keeps no answer for one b/c. Leave it out, or --bc and a config's `benefit`.")
     if method == "published":
         return {"ratios": [*values.get("ratios", ()), *ratios]}
-    if not is_for_commands():  # the command adds them to its summary
+    if "sample" in values:
+        counting = for_caller("`normscope count` with --bc counts what it found.")
+        warnings.warn(f"A sample estimates only the core set, at no other b/c. {counting}", PassedOver, 4)
+    elif not is_for_commands():  # the command adds them to its summary
         warnings.warn("An exact run answers every b/c. Choose one afterwards, as in count(run, bc=3).", PassedOver, 4)
     return {"max_bc": values.get("max_bc", max(DEFAULT_MAX_BC, *ratios))}
 

@@ -13,7 +13,6 @@ from normscope.core.screening import lengths
 from normscope.core.screening.spaces import Listed, Matching, listed_from, matching
 from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_BLOCKS, Estimate, from_share, widened
-from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.base import NormKind, Totals
 from normscope.runner.kinds.population import PopulationKind
@@ -108,13 +107,11 @@ class PrivateSearch(PopulationKind, NormKind):
     def table(self) -> ResultsTable:
         return estimates.table(self.reputations)
 
-    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Families]:
+    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Tested]:
         return estimates.chunks(db, run, self.reputations, only_robust=not selection.any_bc)
 
-    def in_order(self, chunks: Iterator[Families]) -> Iterator[Families]:
-        rows = Families.joined(list(chunks))
-        assert isinstance(rows, Tested)
-        return iter([rows.best_first()])
+    def in_order(self, chunks: Iterator[Tested]) -> Iterator[Tested]:
+        return iter([Tested.joined(list(chunks)).best_first()])
 
     def plan(self) -> "ScreeningTask":
         from normscope.core.populations.rivals import Robustness  # these need numba, which is slow to import

@@ -11,7 +11,7 @@ from normscope.core import InputError, Norm
 from normscope.core.interface.arrays import Ints, Numbers
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets import ids
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name, in_class_order
 from normscope.runner.results.provenance import Provenance, provenance
@@ -62,7 +62,7 @@ class Diff:
             raise InputError(f"The parts of a comparison are {', '.join(PARTS)}. Choose one.")
         return (Norm(id, rows.k) for rows in self.rows(part) for id in rows.members(0, len(rows))[1].tolist())
 
-    def rows(self, part: str) -> Iterator[Families]:
+    def rows(self, part: str) -> Iterator[NormRows]:
         """The norms of one of PARTS, one to a row, with the labels and numbers of the first run that has them."""
         run, wanted = self._members[part]
         for chunk in in_order(run, self._selection):
@@ -85,7 +85,7 @@ def diff_selected(first: NormRun, second: NormRun, selection: Selection) -> Diff
             f"Run {first.number} has {k} reputations and run {second.number} has {second.parameters.reputations}, "
             "so they share no norm. Choose runs with the same number; `normscope status` lists them."
         )
-    keeps_g = first.parameters.is_estimated or second.parameters.is_estimated
+    keeps_g = first.parameters.no_rows.keeps_g or second.parameters.no_rows.keeps_g
     (ours, our_classes), (theirs, their_classes) = (canonical_ids(run, selection, keeps_g) for run in (first, second))
     shared, new = _among(ours, theirs), ~_among(theirs, ours)
     codes = dict(zip(PARTS, (our_classes[shared], our_classes[~shared], their_classes[new]), strict=True))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError, Norm
@@ -12,7 +12,7 @@ from normscope.core.interface.display import frame, html_result, html_table, wit
 from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.notation import NormLike, as_norm, names_by_id
 from normscope.core.referee.lookup import look_up
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.stability import Interval
 from normscope.core.theory.taxonomy import class_name
@@ -109,9 +109,6 @@ def neighbours_among(run: NormRun, given: NormLike, selection: Selection) -> Nei
     changes = list(_changes(norm, by_recipient=donors == 1 and norm.is_second_order))
     changed = [norm.with_cell(f"{cell}:{after}") for cell, _, after in changes]
     own, *matches = look_up([norm, *changed], selected(run, selection), donors)
-    if run.parameters.is_estimated:  # there, a relabelling that moves G gives another norm
-        for asked, match in zip([norm, *changed], [own, *matches], strict=True):
-            match.stored = [(stored, row) for stored, row in match.stored if _are_alike_keeping_g(asked, stored)]
     found = [
         _neighbour(change, neighbour, *match.stored[0])
         for change, neighbour, match in zip(changes, changed, matches, strict=True)
@@ -128,13 +125,8 @@ def _changes(norm: Norm, by_recipient: bool) -> Iterator[tuple[str, str, str]]:
             yield cell[:2], cell[3:], after
 
 
-def _are_alike_keeping_g(first: Norm, second: Norm) -> bool:
-    return any(first.relabelled((*order, first.k - 1)) == second for order in permutations(range(first.k - 1)))
-
-
-def _neighbour(change: tuple[str, str, str], norm: Norm, stored: Norm, row: Families) -> Neighbour:
-    numbers = float(row.cooperation[0]), float(row.low[0]), float(row.high[0])
-    estimates = {
-        name: values.item() for name, values in row.columns().items() if name in ("cooperation_error", "verdict")
-    }
-    return Neighbour(*change, norm, stored, *numbers, class_name(int(row.classes[0]), norm.k), **estimates)
+def _neighbour(change: tuple[str, str, str], norm: Norm, stored: Norm, row: NormRows) -> Neighbour:
+    found = {name: values.item() for name, values in row.columns().items()}
+    numbers = found["cooperation"], found.get("bc_low", math.nan), found.get("bc_high", math.nan)
+    judgement = class_name(int(row.classes[0]), norm.k), found.get("cooperation_error"), found.get("verdict")
+    return Neighbour(*change, norm, stored, *numbers, *judgement)

@@ -3,15 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast, overload
 
 from normscope.core import InputError, Norm
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import obey_conjecture
 from normscope.core.theory.conjecture import RULES
 from normscope.core.theory.taxonomy import in_class_order
+from normscope.runner.engine.run import Run
+from normscope.runner.kinds.base import PublicKind
 from normscope.runner.results.provenance import Provenance, provenance
 from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.store import DEFAULT_DB
@@ -62,7 +65,7 @@ def count_selected(run: NormRun, selection: Selection) -> Count:
     return Count(classes.total(), in_class_order(classes), **provenance(run, selection).about())
 
 
-def count_at_each(run: NormRun, ratios: list[float]) -> dict[float, int]:
+def count_at_each(run: Run[PublicKind], ratios: list[float]) -> dict[float, int]:
     """How many CESS there are at each of these rising ratios, from one reading of the run."""
     counts = Counter(dict.fromkeys(ratios, 0))
     for chunk in selected(run, Selection(any_bc=True)):
@@ -72,35 +75,39 @@ def count_at_each(run: NormRun, ratios: list[float]) -> dict[float, int]:
 
 def count_obeying(run: NormRun, selection: Selection) -> dict[str, int]:
     """How many of the selected norms obey each of the four conjectured rules, and how many obey all of them."""
-    check_is_exact(run)
-    totals = dict.fromkeys((*RULES, "all"), 0)
-    for chunk in selected(run, selection):
-        obeys = obey_conjecture(chunk, run.parameters.model, selection.bc)
+    public, totals = as_public(run), dict.fromkeys((*RULES, "all"), 0)
+    for chunk in selected(public, selection):
+        obeys = obey_conjecture(chunk, public.parameters.model, selection.bc)
         for name, rows in zip(totals, [*obeys.T, obeys.all(axis=1)], strict=True):
             totals[name] += int(chunk.sizes[rows].sum())
     return totals
 
 
-def selected(run: NormRun, selection: Selection) -> Iterator[Families]:
-    """The selected families, a few thousand rows at a time. There is always at least one chunk."""
+@overload
+def selected(run: Run[PublicKind], selection: Selection) -> Iterator[Families]: ...
+@overload
+def selected(run: NormRun, selection: Selection) -> Iterator[Any]: ...
+def selected(run: NormRun, selection: Selection) -> Iterator[NormRows]:
+    """The selected rows, a few thousand rows at a time. There is always at least one chunk."""
     parameters, selection = run.parameters, check_answers(run, selection)
-    selection.of(Families.empty(parameters.reputations, parameters.donors))  # refuses a bad class or pattern at once
+    selection.of(parameters.no_rows)  # refuses a bad class or pattern at once
     run.check_rows()
     return map(selection.of, parameters.chunks(run.location, run.number, selection))
 
 
-def in_order(run: NormRun, selection: Selection) -> Iterator[Families]:
+def in_order(run: NormRun, selection: Selection) -> Iterator[NormRows]:
     """The selected rows as they are listed, which for a private search is by falling cooperation."""
     return run.parameters.in_order(selected(run, selection))
 
 
-def check_is_exact(run: NormRun) -> None:
+def as_public(run: NormRun) -> Run[PublicKind]:
     """Refuses a question about the paper's model, for a run that simulated another."""
-    if run.parameters.is_estimated:
+    if not isinstance(run.parameters, PublicKind):
         raise InputError(
             f"Run {run.number} simulated private opinions, and this question is about the paper's model. "
             "Choose a run of `normscope search`."
         )
+    return cast(Run[PublicKind], run)
 
 
 def check_answers(run: NormRun, selection: Selection) -> Selection:

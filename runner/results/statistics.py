@@ -15,7 +15,7 @@ from normscope.core.sets.statistics import C3_DYNAMICS, by_dynamics
 from normscope.core.theory.taxonomy import class_name, in_class_order
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun
-from normscope.runner.results.selecting import check_answers, check_is_exact, selected
+from normscope.runner.results.selecting import as_public, check_answers, selected
 
 BINS = 100  # centred on hundredths, so that rounding cannot split the norms at h = 1/2
 MOST_SECOND_ORDER = 5_000  # rows that are kept for the table
@@ -34,8 +34,7 @@ class Statistics:
     """The statistics of the selected norms. Only `cess_by_bc` counts all the norms of the run."""
 
     def __init__(self, run: NormRun, selection: Selection) -> None:
-        check_is_exact(run)
-        selection = check_answers(run, selection)
+        run, selection = as_public(run), check_answers(run, selection)
         self.run, self.selection, k = run, selection, run.parameters.reputations
         self.cess_by_bc = Counter(dict.fromkeys(run.parameters.curve_ratios(), 0))
         self.classes: dict[str, int] = {}

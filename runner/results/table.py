@@ -12,8 +12,9 @@ from normscope.core.interface.display import frame
 from normscope.core.interface.errors import Caveat
 from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.notation import names_by_id
+from normscope.core.screening.cells import coded
 from normscope.core.sets import ids as norm_ids
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name
 from normscope.runner.engine.progress import watching
@@ -45,7 +46,7 @@ def table(run: RunLike = DEFAULT_DB, *, limit: int | None = None, **choice: Any)
     return frame(_columns(chunks, size), about.about() | {"warnings": notes, "limit": limit})
 
 
-def _held(run: NormRun, selection: Selection, limit: int | None) -> tuple[list[Families], int]:
+def _held(run: NormRun, selection: Selection, limit: int | None) -> tuple[list[NormRows], int]:
     """The selected rows, and how many norms the table will have. Rows are kept only while those would fit."""
     k = run.parameters.reputations
     bytes_each = 8 * max(4 + k, 7) + k * k + 3 + (64 if k > 3 else 0)  # a long ID is a Python object
@@ -65,11 +66,11 @@ def _held(run: NormRun, selection: Selection, limit: int | None) -> tuple[list[F
     return chunks, total
 
 
-def _columns(chunks: list[Families], size: int) -> dict[str, Any]:
+def _columns(chunks: list[NormRows], size: int) -> dict[str, Any]:
     """Fills whole columns in place, a batch at a time, so that nothing large is ever copied."""
     from pandas import Categorical
 
-    rows = Families.joined(chunks)
+    rows = NormRows.joined(chunks)
     k, names = rows.k, letters(rows.k)
     class_codes, class_of_row = np.unique(rows.classes, return_inverse=True)
     of_rows = rows.columns() | {"class": class_of_row.astype(np.int16)}
@@ -83,8 +84,7 @@ def _columns(chunks: list[Families], size: int) -> dict[str, Any]:
             columns["id"][part] = ids
             for name, values in of_rows.items():
                 columns[name][part] = values[row]
-            cooperates, follow, other = norm_ids.cells(ids, k)
-            cells[:, part] = ((cooperates * np.uint8(k) + follow) * k + other).reshape(len(ids), -1).T
+            cells[:, part] = coded(*norm_ids.cells(ids, k))
             watcher.advance("Table", part.stop, size, "norms")
     columns["class"] = Categorical.from_codes(columns["class"], [class_name(int(code), k) for code in class_codes])
     prescriptions = [f"{action}{follow}:{other}" for action, follow, other in product(ACTIONS, names, names)]

@@ -29,10 +29,10 @@ from normscope.core.norms.pattern import parse_pattern
 from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
-from normscope.core.screening.spaces import MOST_NUMBERED, Listed, bare_families
+from normscope.core.screening.spaces import MOST_NUMBERED, Listed
 from normscope.core.sets import ids
-from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
@@ -131,7 +131,7 @@ def _with_lengths(search: PrivateSearch, sweeps: int | None, warm_up: int | None
 
 def _listed(
     run: NormRun | None, norms: object, reputations: int | None, narrowing: Selection
-) -> tuple[Families | None, str | None]:
+) -> tuple[NormRows | None, str | None]:
     """The norms to test as few rows, and their source in words; or None twice, if they are not listed."""
     if run is not None and norms is not None:
         raise InputError("Choose either --from-run or --norms.")
@@ -154,17 +154,17 @@ def _listed(
     return replace(rows, classes=rows.classes + UNKNOWN_CODE), source
 
 
-def _of_run(run: NormRun, selection: Selection) -> tuple[Families, str]:
+def _of_run(run: NormRun, selection: Selection) -> tuple[NormRows, str]:
     if run.is_partial:
         raise InputError(
             f"Run {run.number} of {run.db} is unfinished, so it lacks norms. `{how_to_resume(run.db)}` finishes it."
         )
-    parts = [bare_families(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
+    parts = [NormRows(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
     about = provenance(run, Selection())
-    return Families.joined(parts), f"the {about.subject}{about.qualifier} of a run ({about.description})"
+    return NormRows.joined(parts), f"the {about.subject}{about.qualifier} of a run ({about.description})"
 
 
-def _of_list(norms: object, reputations: int | None) -> tuple[Families, str]:
+def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str]:
     if isinstance(norms, str | os.PathLike):
         read = read_norms(Path(norms), reputations)
         name = "".join(character if character.isprintable() else "?" for character in Path(norms).name)
@@ -190,4 +190,4 @@ def _of_list(norms: object, reputations: int | None) -> tuple[Families, str]:
         )
     for note in notes:
         warnings.warn(for_caller(note), PassedOver, 5)
-    return bare_families(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source
+    return NormRows(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source

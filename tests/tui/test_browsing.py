@@ -69,7 +69,7 @@ async def test_the_id_and_the_parameters_stay_in_view_at_any_width(searched):
         assert "33 norms · core set" in user.screen and "Prescriptions" not in user.screen
         await user.press(*"lllll")
         await user.click("h_G")
-        first = user.app.screen.listing.question(0).norm
+        first = user.app.screen.listing.norm_at(0)
         assert f"▸{first.id:12} " in user.screen and "▲h_G" in user.screen and " _B " not in user.screen
         assert str(run.parameters) in user.screen.splitlines()[1]
         await user.resize(LARGE)

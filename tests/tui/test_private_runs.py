@@ -19,7 +19,7 @@ from normscope.runner import open_run
 from normscope.tui.state import background
 from normscope.tui.state.estimates import BINS, cooperation_counts, median
 from normscope.tui.state.listing import RunCache
-from normscope.tui.widgets.listings import norm_rows
+from normscope.tui.widgets.views import view_of
 from support import PRIVATE_TWO
 
 PRIVATE_EVEN = {"norms": ["L1", "L3"], "bc": 1, "players": 10, "keep_all": True, "workers": 1}
@@ -169,21 +169,21 @@ def test_a_relabelling_that_moves_g_is_another_norm(two):
     listing = RunCache(two).listing(ALL)
     norm = parse_norm("Simple Standing")
     places = [listing.find(str(each)) for each in (norm, norm.relabelled((1, 0)))]
-    names = [str(norm_rows(listing).read(place, place + 1)[0][-1]) for place in places]
+    names = [str(view_of(two).rows(listing, False).read(place, place + 1)[0][-1]) for place in places]
     assert "Simple Standing" in names[0] and "Simple Standing" not in names[1]
     with pytest.raises(InputError, match="not among"):
         RunCache(two).listing(Selection(any_bc=True, where=str(norm))).find(str(norm.relabelled((1, 0))))
 
 
 def test_every_estimate_fits_its_column_and_none_is_nan(two):
-    rows = norm_rows(RunCache(two).listing(ALL))
+    rows = view_of(two).rows(RunCache(two).listing(ALL), False)
     lines = ["".join(text for text, _ in rows.aligned("", cells)) for cells in rows.read(0, rows.count)]
     assert len(set(map(len, lines))) == 1 and not any("nan" in line for line in lines)
 
 
 def test_a_run_beyond_the_memory_is_counted_whole_and_its_listing_says_what_it_lacks(two):
     cache = RunCache(two, most_rows=100)
-    assert "Others may be more cooperative" in cache.listing(ALL).notes[-1]
+    assert "others may rank higher" in cache.listing(ALL).notes[-1]
     counts = cooperation_counts(cache.all_chunks(threading.Event()))
     assert {name: bins.sum() for name, bins in counts.by_verdict.items()} == two.parameters.outcome(two.tally)[
         "verdicts"

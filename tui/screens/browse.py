@@ -9,14 +9,13 @@ from textual.containers import Horizontal
 from textual.widgets import Checkbox, Input, Static
 
 from normscope.core import NormscopeError
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import CellUsage, cell_usage
-from normscope.runner.kinds.base import NormKind
 from normscope.tui.screens.export import Export
 from normscope.tui.screens.jump import Jump
 from normscope.tui.screens.view import View
 from normscope.tui.state.listing import Listing, RunCache
-from normscope.tui.state.workspace import OpenNorm, OpenPopulation
 from normscope.tui.text import content
 from normscope.tui.threads import GRACE, abandoning, in_thread
 from normscope.tui.widgets.controls import Field, Notice, Toggle
@@ -25,6 +24,7 @@ from normscope.tui.widgets.listings import in_common, usage_rows
 from normscope.tui.widgets.norm_table import NormTable
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
+from normscope.tui.widgets.views import NormView, PublicView, view_of
 
 
 class Browse(View):
@@ -49,6 +49,8 @@ class Browse(View):
         Binding("r", "reload", "Reload", tooltip="Read the run in progress again"),
     ]
     _cache: RunCache | None = None
+    _view: NormView  # of the run in `_cache`
+    _offers = PublicView.offers
     _order: tuple[str | None, bool] = None, False  # of `listing`
     _offers_reload: bool | None = None
     _patterns: tuple[str, ...] = ()
@@ -67,7 +69,7 @@ class Browse(View):
         return self.query_one(NormTable)
 
     @property
-    def listing(self) -> Listing | None:
+    def listing(self) -> Listing[NormRows] | None:
         return self.table.listing
 
     def follow(self) -> None:
@@ -76,24 +78,24 @@ class Browse(View):
         asked, workspace.selection = workspace.selection, None
         earlier, self._cache = self._cache, workspace.cache(run) if run else None
         if run is None:
-            self.query_one(FilterBar).fit_to(None)
+            self.query_one(FilterBar).offer(self._offers)
             self._show_nothing(workspace.why_no_run)
         elif asked or self._cache is not earlier:
             if asked or not earlier or earlier.run.parameters != run.parameters:
-                self._start_on(run.parameters, asked or run.parameters.main_selection)
+                self._start_on(view_of(run), asked or run.parameters.main_selection)
                 self._show_nothing(f"Reading run {run.number}…")
             self._select()
         self._share_width()
 
-    def _start_on(self, kind: NormKind, selection: Selection) -> None:
-        bar = self.query_one(FilterBar)
-        bar.fit_to(kind)
+    def _start_on(self, view: NormView, selection: Selection) -> None:
+        bar, self._view, self._offers = self.query_one(FilterBar), view, view.offers
+        bar.offer(view.offers)
         bar.show(selection)
         if self.focused and not self.focused.display:
             self.action_leave_field()
-        self._order = ("cooperation", True) if kind.is_estimated else (None, False)
+        self._order = view.order
         self.table.reset_order(self._order)
-        self.table.as_families &= not kind.is_estimated
+        self.table.as_families &= "families" in view.offers
         self.refresh_bindings()
 
     def _share_width(self) -> None:
@@ -142,7 +144,7 @@ class Browse(View):
             waiting.stop()
             self.call_later(self._offer_reload)
         self._order = order
-        self.table.show_listing(listing)
+        self.table.show_listing(listing, self._view)
         self.notice.say(None, listing.notes)
         if usage is not None:
             self._show_usage(usage, listing.families.k)
@@ -156,14 +158,12 @@ class Browse(View):
 
     @on(Table.Chosen, "#norms")
     def _open(self) -> None:
-        if self.listing and (scenario := self.listing.scenario(self.table.position)):
-            self.post_message(OpenPopulation(scenario))
-        else:
-            self.action_inspect()
+        if self.listing:
+            self.post_message(self._view.opening(self.listing, self.table.position))
 
     def action_inspect(self) -> None:
         if self.listing and self.table.rows.count:
-            self.post_message(OpenNorm(self.listing.question(self.table.position)))
+            self.post_message(self._view.inspecting(self.listing, self.table.position))
 
     @on(Table.Chosen, "#usage")
     def _narrow(self, event: Table.Chosen) -> None:
@@ -184,10 +184,8 @@ class Browse(View):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "reload":
             return bool(self._cache and (self._cache.run.state == "running" or not self.listing))
-        is_estimated = bool(self._cache and self._cache.run.parameters.is_estimated)
-        if self._cache and action in ("go", "robust"):
-            return self.query_one(FilterBar).has(str(parameters[0]) if parameters else action)
-        return {"families": not is_estimated, "inspect": is_estimated, "robust": False}.get(action, True)
+        name = str(parameters[0]) if action == "go" else action
+        return name in self._offers or name not in ("bc", "class", "robust", "families", "inspect")
 
     def action_reload(self) -> None:
         if run := self.workspace.run:
@@ -206,8 +204,9 @@ class Browse(View):
             self._select()
 
     def action_families(self) -> None:
-        self.table.switch_families()
-        self._share_width()
+        if self._cache:
+            self.table.switch_families(self._view)
+            self._share_width()
 
     def action_usage(self) -> None:
         self.toggle_class("usage")
@@ -219,7 +218,7 @@ class Browse(View):
 
     def _jump(self, position: int | None) -> None:
         if self.listing and position is not None:
-            self.table.show_listing(self.listing, position)
+            self.table.show_listing(self.listing, self._view, position)
 
     def action_export(self) -> None:
         if self.listing:
@@ -227,6 +226,6 @@ class Browse(View):
 
     def action_copy(self, notation: bool) -> None:
         if self.listing and self.table.rows.count:
-            norm = self.listing.question(self.table.position).norm
+            norm = self.listing.norm_at(self.table.position)
             family = " ".join(self.listing.families.pattern(self.table.cursor)) if self.table.as_families else None
             self.copy((family or str(norm)) if notation else norm.full_id)

@@ -10,6 +10,7 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from normscope.core import InputError, NormscopeError
+from normscope.core.sets.rows import NormRows
 from normscope.runner.files.export import write_norms
 from normscope.runner.files.output import check_outputs, replacing
 from normscope.tui.screens.dialog import Dialog, labelled
@@ -24,7 +25,7 @@ class Export(Dialog[str]):
 
     HEADING, VERB = "Export the selection", "Write"
 
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing[NormRows]) -> None:
         super().__init__()
         self._listing, self._is_writing = listing, False
         self._may_replace: Path | None = None
@@ -82,7 +83,9 @@ class _Abandonable(io.TextIOWrapper):
         return super().write(text)
 
 
-def save(listing: Listing, path: Path, limit: int | None, overwrite: bool, abandoned: threading.Event) -> int | None:
+def save(
+    listing: Listing[NormRows], path: Path, limit: int | None, overwrite: bool, abandoned: threading.Event
+) -> int | None:
     """How many norms were written; None if the file exists and is not to be overwritten."""
     if (format := SUFFIXES.get(path.suffix.lower())) is None:
         raise InputError(f"End the file's name with one of {', '.join(SUFFIXES)}.")

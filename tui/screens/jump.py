@@ -4,6 +4,7 @@ from textual import work
 from textual.app import ComposeResult
 
 from normscope.core import NormscopeError
+from normscope.core.sets.rows import NormRows
 from normscope.tui.screens.dialog import Dialog
 from normscope.tui.state.listing import Listing
 from normscope.tui.threads import in_thread
@@ -15,7 +16,7 @@ class Jump(Dialog[int]):
 
     HEADING, VERB = "Go to a norm", "Go"
 
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing[NormRows]) -> None:
         super().__init__()
         self._listing = listing
 

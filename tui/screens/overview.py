@@ -14,7 +14,6 @@ from textual.widgets import Static, Tree
 from normscope.core import NormscopeError
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import histograms
-from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View
@@ -25,13 +24,15 @@ from normscope.tui.state.workspace import OpenNorms
 from normscope.tui.text import content, styled
 from normscope.tui.threads import abandoning, in_thread
 from normscope.tui.widgets.bars import Bars
-from normscope.tui.widgets.charts import Chart, Curves, HistogramStack, round_ticks
+from normscope.tui.widgets.charts import Chart, Curves, round_ticks
 from normscope.tui.widgets.classes import Classes
 from normscope.tui.widgets.controls import Notice
 from normscope.tui.widgets.estimates import Estimates
-from normscope.tui.widgets.progress import estimate_rows, robust_in_space
+from normscope.tui.widgets.histogram import STACK_BINS, Histogram
+from normscope.tui.widgets.progress import estimate_rows
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
+from normscope.tui.widgets.views import PrivateView, PublicView, view_of
 
 _LEAST_REST = 1.0  # seconds
 
@@ -57,7 +58,7 @@ class Overview(View):
             yield Classes(id="classes")
             yield Chart("CESS at every b/c", id="curve")
             yield Bars(id="ratios")
-            yield HistogramStack(id="fractions")
+            yield Histogram(id="fractions")
         yield Estimates(id="estimates")
 
     def _places(self, area: Region) -> layouts.Places:
@@ -101,12 +102,9 @@ class Overview(View):
 
     @work(exclusive=True, group="data")
     async def _show(self, cache: RunCache) -> None:
-        began = time.monotonic()
+        began, view = time.monotonic(), view_of(cache.run)
         try:
-            if isinstance(cache.run.parameters, PrivateSearch):
-                await self._show_estimates(cache, cache.run.parameters)
-            else:
-                await self._show_exact(cache)
+            await getattr(self, f"_show_{view.overview}")(view, cache)
         except NormscopeError as error:
             self._cache = None
             self.refresh_bindings()
@@ -114,9 +112,9 @@ class Overview(View):
         if self._is_resting:  # most of the processor, and of the database's time, is left to the search
             self.set_timer(max(_LEAST_REST, 4 * (time.monotonic() - began)), self._end_rest)
 
-    async def _show_exact(self, cache: RunCache) -> None:
+    async def _show_classes(self, view: PublicView, cache: RunCache) -> None:
         found, is_first = await in_thread(overview_data, cache), self._found is None
-        self._show_data(cache.run, found)
+        self._show_data(view.run, found)
         self._describe(self._pointed_at or found.selection, quietly=not is_first)
         if found.has_curve:
             curve = await in_thread(stable_curve, cache)
@@ -124,11 +122,11 @@ class Overview(View):
         elif self._is_resting:
             await in_thread(cache.listing, self._described or found.selection)  # the histograms wait for this
 
-    async def _show_estimates(self, cache: RunCache, search: PrivateSearch) -> None:
+    async def _show_estimates(self, view: PrivateView, cache: RunCache) -> None:
         panels = self.query_one(Estimates)
         self.notice.say(None, cache.run.warnings)
-        self._say_estimate(robust_in_space(cache.run))
-        panels.show_tally(cache.run, search)
+        self._say_estimate(view.robust_in_space)
+        panels.show_tally(view)
         with abandoning() as abandoned:
             panels.show_counts(await in_thread(cooperation_counts, cache.all_chunks(abandoned)))
 
@@ -161,7 +159,7 @@ class Overview(View):
 
     @work(exclusive=True, group="fractions")
     async def _describe(self, selection: Selection, quietly: bool = False) -> None:
-        stack, self._described = self.query_one(HistogramStack), selection
+        stack, self._described = self.query_one("#fractions", Histogram), selection
         if (cache := self._cache) is None:
             return
         if not quietly:
@@ -170,7 +168,7 @@ class Overview(View):
         try:
             with abandoning() as abandoned:
                 listing = await in_thread(cache.listing, selection, abandoned)
-            found = await in_thread(histograms, listing.families, stack.BINS)
+            found = await in_thread(histograms, listing.families, STACK_BINS)
         except NormscopeError as error:
             stack.show(str(error))
         else:

@@ -20,14 +20,15 @@ from normscope.tui import layouts
 from normscope.tui.screens.view import View, standing
 from normscope.tui.state import background
 from normscope.tui.state.workspace import Changed
-from normscope.tui.text import Text, content, lines
+from normscope.tui.text import WARNING, Text, content, lines, styled
 from normscope.tui.threads import in_thread
 from normscope.tui.widgets.bars import Bars
 from normscope.tui.widgets.controls import Notice, Page
-from normscope.tui.widgets.progress import BlockMap, breakdown, counts, log, progress
+from normscope.tui.widgets.progress import BlockMap, log, progress
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
+from normscope.tui.widgets.views import view_of
 from normscope.tui.widgets.welcome import Welcome
 
 
@@ -88,15 +89,15 @@ class Runs(View):
                 text.update("")
         try:
             done, events = await in_thread(lambda: (run.block_map(), run.events()))
-            totals = await in_thread(run.parameters.totals, run.tally)
+            numbers, title, bars = await in_thread(view_of(run).details)
         except NormscopeError as error:
             self.notice.say(error)
             return
         self._detailed = run, is_compiling
         blocks.show(done, progress(run))
         panel.border_title = "Counts so far (partial)" if run.is_partial else "Counts"
-        self.query_one("#counts", Static).update(lines(numbers := counts(run, totals)))
-        title, bars = breakdown(run, totals)
+        numbers += [styled(f"! {note}", WARNING) for note in run.warnings if note != run.partial_note]
+        self.query_one("#counts", Static).update(lines(numbers))
         classes.border_title = title + " (partial)" * run.is_partial
         classes.show_counts(bars)
         # Remarks wrap, and 39 characters fit on a line.

@@ -8,7 +8,6 @@ import numpy as np
 
 from normscope.core.interface.arrays import Ints
 from normscope.core.screening.tested import Tested, verdict_names
-from normscope.core.sets.families import Families
 from normscope.core.theory.taxonomy import class_name, in_class_order
 
 BINS = 10_000  # from 0 to 1, and fine enough for robust norms, which may all lie above 0.98
@@ -24,13 +23,12 @@ class CooperationCounts:
     robust_by_class: Counter[str]
 
 
-def cooperation_counts(chunks: Iterable[Families]) -> CooperationCounts:
+def cooperation_counts(chunks: Iterable[Tested]) -> CooperationCounts:
     """Takes one chunk at a time, so that it covers a run of any size."""
     total, robust = np.zeros(BINS, int), Counter[str]()
     by_verdict = defaultdict[str, Ints](lambda: np.zeros(BINS, int))
     by_class = defaultdict[str, Ints](lambda: np.zeros(BINS, int))
     for rows in chunks:
-        assert isinstance(rows, Tested)
         bins = np.minimum((rows.cooperation * BINS).astype(int), BINS - 1)
         total += np.bincount(bins, minlength=BINS)
         for culprit in np.unique(rows.culprit).tolist():

@@ -4,33 +4,29 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import Any, Generic, Self
 
 import numpy as np
 
 from normscope.core import InputError, Norm, NormscopeError
-from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import parse_norm
-from normscope.core.screening.tested import Tested
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows, R
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import Provenance, provenance
 from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import check_answers, selected
-from normscope.tui.state.question import Question
-from normscope.tui.state.scenario import Scenario
 
 MOST_ROWS = 300_000  # about 100 bytes each, and a filter holds a few copies
 _EVERYTHING = Selection(any_bc=True)
 
 
 @dataclass(frozen=True)
-class Listing:
+class Listing(Generic[R]):
     """The selected norms in some order. A position counts norms from 0, through the rows of `families`."""
 
     run: NormRun
     selection: Selection
-    families: Families
+    families: R
     is_cut: bool  # more rows match than were kept
 
     def __post_init__(self) -> None:
@@ -49,26 +45,16 @@ class Listing:
         """What has to stand beside any number from this listing."""
         cut = (
             f"Only the first {len(self.families):,} matching rows are held; counts, shares and sorting cover just "
-            "those. "
+            "those, and others may rank higher. Narrow the filter, or use `normscope count` and `normscope list`."
         )
-        if self.run.parameters.is_estimated:
-            cut += "Others may be more cooperative. Narrow the filter, or use `normscope list`."
-        else:
-            cut += "Narrow the filter, or use `normscope count`."
         return self.provenance.warnings + [cut] * self.is_cut
 
-    def sorted(self, key: str | None, descending: bool = False) -> "Listing":
-        """Sorts by `cooperation`, `low`, `high`, `class`, `norms` or a fraction such as `N`. Ties keep their order.
-
-        Tested norms also sort by `verdict`, `rival` and `gain`.
-        """
+    def sorted(self, key: str | None, descending: bool = False) -> Self:
+        """Sorts by one of the rows' arrays, such as `low`, or by a column such as `h_N`. Ties keep their order."""
         if key is None:
             return self
         rows = self.families
-        columns = {"cooperation": rows.cooperation, "low": rows.low, "high": rows.high, "class": rows.classes}
-        if isinstance(rows, Tested):
-            columns |= {"verdict": rows.culprit, "rival": rows.rival, "gain": rows.gain}
-        values = (columns | {"norms": rows.sizes} | dict(zip(letters(rows.k), rows.h.T, strict=True)))[key]
+        values = getattr(rows, key) if hasattr(rows, key) else rows.columns()[key]
         return replace(self, families=rows[np.argsort(-values if descending else values, kind="stable")])
 
     def row_at(self, position: int) -> int:
@@ -77,6 +63,9 @@ class Listing:
     def first_of(self, row: int) -> int:
         """The position of a row's first norm."""
         return int(self.families.sizes[:row].sum())
+
+    def norm_at(self, position: int) -> Norm:
+        return Norm(self.families.members(position, position + 1)[1][0], self.families.k)
 
     def find(self, text: str) -> int:
         """The position of a norm, in any equivalent labels; or of a place counted from 1, such as `#1,000`."""
@@ -96,25 +85,7 @@ class Listing:
             f"That norm is not among the {'rows held' if self.is_cut else 'selected norms'} ({self.title})."
         )
 
-    def question(self, position: int) -> Question:
-        """The norm at a position, with the run's parameters and a b/c at which it is stable, or was simulated."""
-        rows, ids = self.families.members(position, position + 1)
-        parameters, row = self.run.parameters, self.families[rows]
-        if isinstance(parameters, PrivateSearch):
-            return Question(Norm(ids[0], row.k), parameters.bc if parameters.bc > 1 else 2.0, parameters.model)
-        middle = float(row.middle[0])
-        roundest_first = (2.0, round(middle, 1), round(middle, 3), middle)
-        ratios = sorted(parameters.tested_ratios, key=lambda bc: bc != 2) or roundest_first
-        bc = self.selection.bc or next((bc for bc in ratios if row.low[0] < bc < row.high[0]), 2.0)
-        return Question(Norm(ids[0], self.families.k), bc, parameters.model, parameters.analysis_method)
-
-    def scenario(self, position: int) -> Scenario | None:
-        """The population in which the norm at a position was tested. It is None if the run simulated none."""
-        if not isinstance(search := self.run.parameters, PrivateSearch):
-            return None
-        return Scenario(self.question(position).norm, search.population, search.players, search.bc)
-
-    def chunks(self) -> Iterator[Families]:
+    def chunks(self) -> Iterator[R]:
         """All that is selected. What does not fit in memory comes from the database, in its order."""
         return selected(self.run, self.selection) if self.is_cut else iter([self.families])
 
@@ -125,11 +96,11 @@ class RunCache:
     def __init__(self, run: NormRun, most_rows: int = MOST_ROWS) -> None:
         self.run, self._most_rows = run, most_rows
         self.is_large = run.tally.get("rows", 0) > most_rows
-        self._all: Listing | None = None
-        self._latest: Listing | None = None
+        self._all: Listing[Any] | None = None
+        self._latest: Listing[Any] | None = None
         self._reading = threading.Lock()
 
-    def listing(self, selection: Selection, abandoned: threading.Event | None = None) -> Listing:
+    def listing(self, selection: Selection, abandoned: threading.Event | None = None) -> Listing[Any]:
         """Selects norms, in any thread. Reading a large run ends early, with an error, once `abandoned` is set."""
         selection = check_answers(self.run, selection)
         if not ((found := self._latest) and found.selection == selection):
@@ -141,18 +112,18 @@ class RunCache:
             )
         return found
 
-    def all_chunks(self, abandoned: threading.Event) -> Iterator[Families]:
+    def all_chunks(self, abandoned: threading.Event) -> Iterator[Any]:
         """All of the run's rows, even if they do not fit in memory. It ends with an error once `abandoned` is set."""
         everything = self._everything()
         yield from [everything.families] if everything else self._chunks(_EVERYTHING, abandoned)
 
-    def _chunks(self, selection: Selection, abandoned: threading.Event | None) -> Iterator[Families]:
+    def _chunks(self, selection: Selection, abandoned: threading.Event | None) -> Iterator[Any]:
         for chunk in selected(self.run, selection):
             if abandoned and abandoned.is_set():
                 raise NormscopeError("The reading was abandoned.")
             yield chunk
 
-    def _everything(self) -> Listing | None:
+    def _everything(self) -> Listing[Any] | None:
         with self._reading:
             if not (self._all or self.is_large):
                 everything = self._read(_EVERYTHING, None)
@@ -160,10 +131,10 @@ class RunCache:
                 self._all = None if self.is_large else everything
             return self._all
 
-    def _read(self, selection: Selection, abandoned: threading.Event | None) -> Listing:
+    def _read(self, selection: Selection, abandoned: threading.Event | None) -> Listing[Any]:
         chunks, rows = [], 0
         for chunk in self._chunks(selection, abandoned):
             chunks.append(chunk[: self._most_rows - rows])
             if (rows := rows + len(chunk)) > self._most_rows:
                 break
-        return Listing(self.run, selection, Families.joined(chunks), rows > self._most_rows)
+        return Listing(self.run, selection, NormRows.joined(chunks), rows > self._most_rows)

@@ -1,4 +1,4 @@
-"""Curves and histograms."""
+"""Curves."""
 
 import math
 from collections.abc import Sequence
@@ -7,14 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from textual.app import RenderResult
 from textual.color import Color
-from textual.content import Content
-from textual.widget import Widget
 from textual_plotext import PlotextPlot
 
 from normscope.core.interface.arrays import Floats
-from normscope.core.norms.letters import letters
-from normscope.core.sets.statistics import Histograms
-from normscope.tui.text import COLOURS, MUTED, Text, content, joined, lines, notation, styled
+from normscope.tui.text import COLOURS, MUTED, content, styled
 
 
 @dataclass(frozen=True)
@@ -74,37 +70,3 @@ class Chart(PlotextPlot):
         plot.yticks(list(curves.y_ticks), [f"{label} " for label in curves.y_ticks.values()])
         plot.ylim(min(curves.y_ticks), max(curves.y_ticks))
         return super().render()
-
-
-class HistogramStack(Widget):
-    """One histogram for each reputation over a common axis. Heights are logarithms, or small classes would vanish."""
-
-    BINS = 720  # enough for several in each column of a wide terminal
-
-    def __init__(self, *, id: str) -> None:
-        super().__init__(id=id, classes="panel")
-        self._shown: Histograms | str = ""
-
-    def show(self, histograms: Histograms | str) -> None:
-        self._shown = histograms
-        self.refresh()
-
-    def render(self) -> Content:
-        if isinstance(self._shown, str):
-            return content(styled(f" {self._shown}", MUTED))
-        counts, decades = self._shown.counts, self._shown.decades
-        width = max(1, min(self.size.width - 5, self.BINS))
-        height = max(1, (self.size.height - 1) // len(counts))
-        heights = np.log1p(np.add.reduceat(counts, np.arange(width) * self.BINS // width, axis=1))
-        eighths = np.ceil(heights / max(heights.max(), 1e-9) * (8 * height - 3)).astype(int)
-        rows: list[Text] = []
-        for name, columns in zip(letters(len(counts)), eighths, strict=True):
-            for level in reversed(range(height)):
-                blocks = "".join(" ▁▂▃▄▅▆▇█"[n] for n in np.clip(columns - 8 * level, 0, 8))
-                label = "   " if level else joined("h_", notation(name))
-                rows.append(joined(label, styled(blocks, COLOURS[name] + " underline" * (level == 0))))
-        axis = ""
-        for power, tick in powers_of_ten(-decades, 0).items():
-            if (x := 3 + min(width - 1, int((1 + power / decades) * width))) > len(axis):
-                axis = axis.ljust(x) + "╵" + tick
-        return lines([*rows, styled(axis, MUTED)])

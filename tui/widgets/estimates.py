@@ -6,17 +6,15 @@ from textual.content import Content
 from textual.geometry import Region
 
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.state.estimates import CooperationCounts, median
 from normscope.tui.text import counted
 from normscope.tui.widgets.bars import Bars
 from normscope.tui.widgets.histogram import Histogram
-from normscope.tui.widgets.progress import funnel, verdicts
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
+from normscope.tui.widgets.views import PrivateView
 
 _ALL = "all"  # the first line of the verdicts and of the classes
 
@@ -47,16 +45,16 @@ class Estimates(Tiles):
         self.query_one("#verdicts", Bars).go_to(0)
         self.query_one("#tested-classes", Table).show(Rows.none("Reading the run…"))
 
-    def show_tally(self, run: NormRun, search: PrivateSearch) -> None:
+    def show_tally(self, view: PrivateView) -> None:
         """Shows what is known without reading the norms."""
-        is_first, self.display = not self.display, True
+        is_first, self.display, search = not self.display, True, view.run.parameters
         self._has_all, self._has_classes = search.keep_all, search.has_classes
         stages, table = self.query(Bars)
         classes = self.query_one("#tested-classes", Table)
         for panel, title in ((stages, "Funnel"), (table, "Estimated verdicts"), (classes, "Classes")):
-            panel.border_title = title + " (partial)" * run.is_partial
-        stages.show_counts(funnel(run))
-        found, pointed_at = verdicts(run), self._verdicts[table.cursor : table.cursor + 1]
+            panel.border_title = title + " (partial)" * view.run.is_partial
+        stages.show_counts(view.funnel)
+        found, pointed_at = view.verdicts, self._verdicts[table.cursor : table.cursor + 1]
         found = {_ALL: sum(found.values())} | found if found else {}
         self._verdicts = list(found)
         table.show_counts(found)
@@ -99,8 +97,8 @@ class Estimates(Tiles):
 
     def _describe(self) -> None:
         histogram = self.query_one(Histogram)
+        histogram.border_title, histogram.border_subtitle = "Cooperation", "heights on a log scale"
         if self._counts is None:
-            histogram.border_title = "Cooperation"
             histogram.show("Reading the run…")
             return
         counts, which = self._counts.total, "tested" if self._has_all else "robust"

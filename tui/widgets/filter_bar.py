@@ -6,8 +6,6 @@ from textual.widgets import Checkbox, Label
 
 from normscope.core import InputError
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.base import NormKind
-from normscope.runner.kinds.private import PrivateSearch
 from normscope.tui.widgets.controls import Field, Toggle
 
 
@@ -22,15 +20,10 @@ class FilterBar(Horizontal):
         yield Toggle("2nd order", id="order")
         yield Toggle("only robust", id="robust")
 
-    def fit_to(self, kind: NormKind | None) -> None:
-        """Shows only the fields that mean something for this kind of run."""
-        private = kind if isinstance(kind, PrivateSearch) else None
-        self.query("#bc, #bc-label").set(display=not private)
-        self.query("#class, #class-label").set(display=not private or private.has_classes)
-        self.query_one("#robust").display = bool(private and private.keep_all)
-
-    def has(self, field_id: str) -> bool:
-        return self.query_one(f"#{field_id}").display
+    def offer(self, fields: frozenset[str]) -> None:
+        """Shows these of the fields that mean something only for some runs."""
+        for name in ("bc", "class", "robust"):
+            self.query(f"#{name}, #{name}-label").set(display=name in fields)
 
     def show(self, selection: Selection) -> None:
         bc = "any" if selection.any_bc else "core" if selection.bc is None else f"{selection.bc:.15g}"
@@ -47,7 +40,7 @@ class FilterBar(Horizontal):
             ratio = None if is_core or is_any else float(bc)
         except ValueError:
             raise InputError("b/c is a number such as 2.5, core for all of 1.1 to 10, or any.") from None
-        if self.has("robust"):
+        if self.query_one("#robust").display:
             is_any = not self.query_one("#robust", Toggle).value
         second_order = self.query_one("#order", Toggle).value
         return Selection(bc=ratio, any_bc=is_any, class_=class_ or None, where=where or None, second_order=second_order)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from normscope.core.norms.norm import Norm, full_id, id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.core.screening.tested import Tested, rival_names, verdict_names
 from normscope.core.sets.families import Families
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.statistics import CellUsage
 from normscope.core.theory.taxonomy import class_name
-from normscope.runner.kinds.private import PrivateSearch
 from normscope.tui.state.listing import Listing
 from normscope.tui.text import ACCENT, GOOD, MUTED, Text, bar, fraction, joined, long_name, notation, percent, styled
 from normscope.tui.widgets.rows import Column, Rows
@@ -32,65 +32,59 @@ def long_names(k: int, keeps_g: bool) -> dict[int, str]:
     return {id: longer[name] for id, name in names_by_id(k, keeps_g).items()}
 
 
-def norm_rows(listing: Listing) -> Rows:
-    families, k, search = listing.families, listing.families.k, listing.run.parameters
-    if isinstance(families, Tested) and isinstance(search, PrivateSearch):
-        return _tested_rows(families, search, listing.selection.any_bc)
-    names = long_names(k, families.keeps_g)
-    columns = [Column("ID", len(full_id(id_limit(k), k)), True), *_columns(listing, 4)]
+def norm_rows(listing: Listing[Families]) -> Rows:
+    families, columns = listing.families, _columns(listing, 4)
     # Beyond two reputations the name is mostly blank, so it follows the columns that a small terminal has room for.
-    name_at = [column.key for column in columns].index("cooperation" if k == 2 else "high") + 1
-    if names:
-        columns.insert(name_at, Column("name", max(map(len, names.values()))))
-
-    def line(id: int, numbers: list[Text]) -> list[Text]:
-        style = f"bold {ACCENT}" if id in names else ""
-        cells = [styled(full_id(id, k), style), *_cells(Norm(id, k).prescriptions[: families.donors * k]), *numbers]
-        if names:
-            cells.insert(name_at, styled(names.get(id, ""), style))
-        return cells
-
-    def read(start: int, stop: int) -> list[list[Text]]:
-        rows, ids = families.members(start, stop)
-        numbers = {row: _numbers(families, row) for row in set(rows.tolist())}
-        return [line(id, numbers[row]) for row, id in zip(rows.tolist(), ids.tolist(), strict=True)]
-
-    return Rows(columns, families.total, read, _NONE, pins_first=True)
+    name_at = [column.key for column in columns].index("cooperation" if families.k == 2 else "high") + 1
+    numbers = functools.lru_cache(1)(functools.partial(_numbers, families))
+    return _named(families, columns, name_at, lambda row, cells: [*cells, *numbers(row)], _NONE)
 
 
-def _tested_rows(tested: Tested, search: PrivateSearch, has_all: bool) -> Rows:
-    """The estimates come before the name and the cells, so that a small terminal shows them."""
-    k, names = tested.k, long_names(tested.k, tested.keeps_g)
-    verdicts, rivals = verdict_names(k), rival_names(k)
+def tested_rows(tested: Tested, has_classes: bool, has_more: bool) -> Rows:
+    """The estimates come before the cells and the name, so that a small terminal shows them."""
+    verdicts, rivals = verdict_names(tested.k), rival_names(tested.k)
     columns = [
-        Column("ID", len(full_id(id_limit(k), k)), True),
-        Column("verdict", 8 if tested.is_robust.all() else max(map(len, verdicts)), key="verdict", gap=1),
+        Column("verdict", 8 if tested.is_robust.all() else max(map(len, verdicts)), key="culprit", gap=1),
         Column("cooperation", _estimate_width(tested.cooperation, tested.cooperation_error), key="cooperation", gap=1),
         Column("rival", 6, key="rival", gap=0),
         Column(" gain", _estimate_width(-np.abs(tested.gain), tested.gain_error), key="gain"),  # after a sign
-        *[Column("class", 6 if k == 3 else 6 * k - 3, key="class")] * search.has_classes,
+        *[Column("class", 6 if tested.k == 3 else 6 * tested.k - 3, key="classes")] * has_classes,
         *_cell_columns(tested, 4),
-        Column("name", max([4, *map(len, names.values())])),
     ]
 
-    def line(row: int, id: int) -> list[Text]:
-        style, gain = f"bold {ACCENT}" if id in names else "", with_error(tested.gain[row], tested.gain_error[row])
+    def line(row: int, cells: list[Text]) -> list[Text]:
+        gain = with_error(tested.gain[row], tested.gain_error[row])
         return [
-            styled(full_id(id, k), style),
             styled(verdict := verdicts[tested.culprit[row]], GOOD if verdict == "robust" else ""),
             with_error(tested.cooperation[row], tested.cooperation_error[row]),
             rivals[tested.rival[row]] or "–",
             gain if gain.startswith("-") else f" {gain}",
-            *[_class(tested, row)] * search.has_classes,
-            *_cells(Norm(id, k).prescriptions[: tested.donors * k]),
-            styled(names.get(id, ""), style),
+            *[_class(tested, row)] * has_classes,
+            *cells,
         ]
 
-    def read(start: int, stop: int) -> list[list[Text]]:
-        return list(map(line, *(numbers.tolist() for numbers in tested.members(start, stop))))
+    hint = " Press a to see all that were tested." * has_more
+    return _named(tested, columns, len(columns), line, f"There are no such norms.{hint}")
 
-    hint = " Press a to see all that were tested." * (search.keep_all and not has_all)
-    return Rows(columns, len(tested), read, f"There are no such norms.{hint}", pins_first=True)
+
+def _named(
+    norms: NormRows, columns: list[Column], name_at: int, line: Callable[[int, list[Text]], list[Text]], instead: str
+) -> Rows:
+    """A line for each norm, with its ID and its name. `line` fills the `columns`, from its row and its cells."""
+    k, names = norms.k, long_names(norms.k, norms.keeps_g)
+    columns[name_at:name_at] = [Column("name", max(map(len, names.values())))] if names else []
+
+    def whole_line(row: int, id: int) -> list[Text]:
+        style = f"bold {ACCENT}" if id in names else ""
+        cells = line(row, _cells(Norm(id, k).prescriptions[: norms.donors * k]))
+        cells[name_at:name_at] = [styled(names.get(id, ""), style)] if names else []
+        return [styled(full_id(id, k), style), *cells]
+
+    def read(start: int, stop: int) -> list[list[Text]]:
+        return list(map(whole_line, *(numbers.tolist() for numbers in norms.members(start, stop))))
+
+    first = Column("ID", len(full_id(id_limit(k), k)), True)
+    return Rows([first, *columns], norms.total, read, instead, pins_first=True)
 
 
 def _estimate_width(values: Floats, errors: Floats) -> int:
@@ -103,7 +97,7 @@ def _estimate_width(values: Floats, errors: Floats) -> int:
     return max([12, *widths])
 
 
-def family_rows(listing: Listing) -> Rows:
+def family_rows(listing: Listing[Families]) -> Rows:
     families = listing.families
 
     def read(start: int, stop: int) -> list[list[Text]]:
@@ -112,32 +106,32 @@ def family_rows(listing: Listing) -> Rows:
             for row in range(start, min(stop, len(families)))
         ]
 
-    size = Column("norms", max(6, len(f"{families.sizes.max(initial=0):,}")), True, "norms")
+    size = Column("norms", max(6, len(f"{families.sizes.max(initial=0):,}")), True, "sizes")
     columns = [size, *_columns(listing, 4 if families.k == 2 else 4 + families.k)]
     return Rows(columns, len(families), read, _NONE, pins_first=True)
 
 
-def _columns(listing: Listing, cell_width: int) -> list[Column]:
+def _columns(listing: Listing[Families], cell_width: int) -> list[Column]:
     k, names = listing.families.k, letters(listing.families.k)
     # A published run knows only the first and the last of its ratios at which a norm is stable.
     low, high = ("first b/c", "last b/c") if listing.run.parameters.tested_ratios else ("b/c above", "b/c below")
     return [
         *_cell_columns(listing.families, cell_width),
-        Column("class", 6 if k == 3 else 6 * k - 3, key="class"),
+        Column("class", 6 if k == 3 else 6 * k - 3, key="classes"),
         Column("p_c", 8, key="cooperation"),
         Column(low, 11, key="low", gap=1),
         Column(high, 11, key="high", gap=1),
-        *(Column(f"h_{x}", 8, key=x) for x in names),
+        *(Column(f"h_{x}", 8, key=f"h_{x}") for x in names),
     ]
 
 
-def _cell_columns(families: Families, width: int) -> list[Column]:
+def _cell_columns(families: NormRows, width: int) -> list[Column]:
     names = letters(families.k)
     donors = names if families.donors > 1 else "_"
     return [Column(x + y, width, gap=1 + (x + y == donors[-1] + "G")) for x in donors for y in names]
 
 
-def _class(families: Families, row: int) -> str:
+def _class(families: NormRows, row: int) -> str:
     return class_name(int(families.classes[row]), families.k).replace("unclassified", "uncl.")
 
 

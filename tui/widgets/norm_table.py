@@ -1,14 +1,16 @@
 """The table of a listing, as norms or as families, with its size and the cursor's place on its border."""
 
+from normscope.core.sets.rows import NormRows
 from normscope.tui.state.listing import Listing
 from normscope.tui.text import content, counted
-from normscope.tui.widgets.listings import family_rows, long_names, norm_rows
+from normscope.tui.widgets.listings import long_names
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
+from normscope.tui.widgets.views import NormView
 
 
 class NormTable(Table):
-    listing: Listing | None = None
+    listing: Listing[NormRows] | None = None
     as_families = False
 
     @property
@@ -27,21 +29,19 @@ class NormTable(Table):
         self.border_title = self.border_subtitle = ""
         self.show(Rows.none(why))
 
-    def show_listing(self, listing: Listing, position: int = 0) -> None:
+    def show_listing(self, listing: Listing[NormRows], view: NormView, position: int = 0) -> None:
         self.listing, families = listing, listing.families
-        if self.as_families:
-            self.show(family_rows(listing), listing.row_at(position) if len(families) else 0)
-        else:
-            self.show(norm_rows(listing), position)
+        cursor = listing.row_at(position) if self.as_families and len(families) else position
+        self.show(view.rows(listing, self.as_families), cursor)
         size = f"{'the first ' * listing.is_cut}{counted(families.total, 'norm')}"
         rows = f" in {counted(len(families), 'row')}" * self.as_families
         self.border_title = content(f"{size}{listing.provenance.qualifier}{rows} · {listing.title}")
         self.show_place()
 
-    def switch_families(self) -> None:
+    def switch_families(self, view: NormView) -> None:
         position, self.as_families = self.position, not self.as_families
         if self.listing:
-            self.show_listing(self.listing, position)
+            self.show_listing(self.listing, view, position)
 
     def on_table_moved(self) -> None:
         self.show_place()
@@ -52,7 +52,7 @@ class NormTable(Table):
             families = self.listing.families
             if not self.as_families:  # the column of names may be out of view
                 names = long_names(families.k, families.keeps_g)
-                parts.append(names.get(families.members(self.cursor, self.cursor + 1)[1][0]))
+                parts.append(names.get(self.listing.norm_at(self.cursor).id))
             titles = [column.title.strip() for column in self.rows.columns if key and column.key == key]
             parts += [f"by {title} {'▼' if descending else '▲'}" for title in titles]
             parts.append(f"{self.cursor + 1:,} of {self.rows.count:,}")

@@ -1,8 +1,6 @@
 """How far a run is, and what it has found."""
 
-import textwrap
 import time
-from collections import Counter
 
 import numpy as np
 from textual.content import Content
@@ -12,11 +10,8 @@ from textual.widget import Widget
 from normscope.core.interface.arrays import Bools
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
 from normscope.runner.engine.progress import duration
-from normscope.runner.kinds.base import Totals
-from normscope.runner.kinds.private import PrivateSearch
-from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun
-from normscope.tui.text import MUTED, WARNING, Text, counted, joined, lines, styled
+from normscope.tui.text import MUTED, Text, counted, joined, lines, styled
 
 _SHADES = {"·": MUTED, "▒": "$primary", "█": "$primary"}  # none, some and all of a place's blocks are done
 
@@ -75,56 +70,7 @@ def estimate_rows(guess: Estimate) -> list[tuple[str, str]]:
     return [("Core set, estimate", f"{guess.value:.3g}"), interval, *drawn]
 
 
-def funnel(run: NormRun) -> dict[str, int]:
-    """How many norms of a search under private opinions have reached each stage."""
-    return {stage: n for stage, n in run.parameters.headlines(run.tally).items() if isinstance(n, int)}
-
-
-def robust_in_space(run: NormRun) -> list[str]:
-    """What a sample under private opinions says about its whole space. Other such runs have nothing to add."""
-    return [f"Robust {among}: {n}" for among, n in run.parameters.headlines(run.tally).items() if isinstance(n, str)]
-
-
-def verdicts(run: NormRun) -> dict[str, int]:
-    """How many norms have each verdict, if the run kept them all. The robust come first, and then the commonest."""
-    if not (isinstance(run.parameters, PrivateSearch) and run.parameters.keep_all):
-        return {}
-    return {"robust": 0} | dict(Counter(run.parameters.outcome(run.tally)["verdicts"]).most_common())
-
-
-def breakdown(run: NormRun, totals: Totals) -> tuple[str, dict[str, int]]:
-    """The title and the numbers of the bars beside a run's counts."""
-    if run.parameters.is_estimated:
-        return "Estimated verdicts", verdicts(run)
-    return "Core set by class", totals.core_by_class
-
-
-def counts(run: NormRun, totals: Totals) -> list[Text]:
-    notes = [styled(f"! {note}", WARNING) for note in run.warnings if note != run.partial_note]
-    if run.parameters.is_estimated:
-        stages = [(stage.capitalize(), f"{n:,}") for stage, n in funnel(run).items()]
-        return [*_aligned(stages), *(styled(said, "bold") for said in robust_in_space(run)), *notes]
-    return [*_aligned(_exact_counts(run, totals)), *notes]
-
-
-def _exact_counts(run: NormRun, totals: Totals) -> list[tuple[str, str]]:
-    about = provenance(run)
-    numbers = {
-        "Core set": totals.core,
-        "  its families": totals.core_families,
-        textwrap.shorten(about.subject, 27, placeholder="…"): totals.cess_at_any_bc,
-        "Norms to decide" if run.is_partial else "Norms decided": None
-        if totals.estimate
-        else totals.space.get("norms"),
-        **{f"CESS at b/c = {bc:g}": n for bc, n in totals.cess_by_bc.items()},
-    }
-    if about.imported:
-        numbers = {"Norms listed": run.tally.get("norms")}
-    pairs = estimate_rows(totals.estimate) if totals.estimate else []
-    return pairs + [(label, f"{n:,}" if n < 1e15 else f"{n:.3e}") for label, n in numbers.items() if n is not None]
-
-
-def _aligned(pairs: list[tuple[str, str]]) -> list[Text]:
+def aligned(pairs: list[tuple[str, str]]) -> list[Text]:
     width = max((len(label) + len(value) + 1 for label, value in pairs), default=0)
     return [joined(label, styled(value.rjust(width + 1 - len(label)), "bold")) for label, value in pairs]
 

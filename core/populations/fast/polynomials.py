@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from normscope.core.compilation.jit import inlined
-from normscope.core.interface.arrays import Bools
+from normscope.core.interface.arrays import Numbers
 from normscope.core.populations.fast.vectors import Vector, Vectors
 
 
-def coefficients_of(table: Bools, axes: Iterable[int]) -> Bools:
-    """The differences between neighbouring entries. An entry is the XOR of all coefficients up to its place."""
-    for axis in axes:
-        table = np.diff(table, axis=axis, prepend=False)
+def coefficients_of(table: Numbers, axes: Iterable[int]) -> Numbers:
+    """The differences between neighbouring bits or words. An entry is the XOR of all coefficients up to its place."""
+    table = table.copy()
+    for along in (table.swapaxes(0, axis) for axis in axes):
+        along[1:] ^= along[:-1].copy()
     return table
 
 

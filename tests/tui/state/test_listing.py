@@ -15,6 +15,7 @@ from normscope.runner import count, norms
 from normscope.tui.screens.export import save
 from normscope.tui.state.listing import RunCache
 from normscope.tui.text import percent
+from normscope.tui.widgets.views import view_of
 
 FEW = Selection(class_="C3P2")
 
@@ -55,7 +56,7 @@ def test_the_curve_the_tree_and_the_histograms_add_up(cache):
 
 
 def test_a_sorted_listing_keeps_its_norms_and_finds_each_again(cache):
-    listing = cache.listing(FEW).sorted("N", descending=True)
+    listing = cache.listing(FEW).sorted("h_N", descending=True)
     assert (np.diff(listing.families.h[:, 1]) <= 0).all()
     ids = listing.families.members(0, listing.families.total)[1].tolist()
     assert sorted(ids) == sorted(norm.id for norm in norms(cache.run, class_="C3P2"))
@@ -70,7 +71,7 @@ def test_a_sorted_listing_keeps_its_norms_and_finds_each_again(cache):
 def test_a_norm_opens_at_a_ratio_where_it_is_stable(cache):
     listing = cache.listing(Selection(any_bc=True)).sorted("high")
     for position in (0, listing.families.total // 3, listing.families.total - 1):
-        assert listing.question(position).analysis().is_cess
+        assert view_of(cache.run).inspecting(listing, position).question.analysis().is_cess
 
 
 @pytest.mark.thorough

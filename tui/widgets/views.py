@@ -1,0 +1,113 @@
+"""What the screens show of each kind of run. They ask the run's view, and never which kind it is."""
+
+import textwrap
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from normscope.runner.engine.run import Run
+from normscope.runner.kinds.base import PublicKind
+from normscope.runner.kinds.private import PrivateSearch
+from normscope.runner.results.provenance import provenance
+from normscope.tui.state.listing import Listing
+from normscope.tui.state.question import Question
+from normscope.tui.state.scenario import Scenario
+from normscope.tui.state.workspace import OpenNorm, OpenPopulation
+from normscope.tui.text import Text, styled
+from normscope.tui.widgets.listings import family_rows, norm_rows, tested_rows
+from normscope.tui.widgets.progress import aligned, estimate_rows
+from normscope.tui.widgets.rows import Rows
+
+
+@dataclass(frozen=True)
+class PublicView:
+    run: Run[PublicKind]
+
+    overview = "classes"
+    order = None, False  # in which Browse begins
+    offers = frozenset({"bc", "class", "families"})  # the fields and keys of Browse that only some runs have
+
+    def details(self) -> tuple[list[Text], str, dict[str, int]]:
+        """The counts for the Runs screen, and the title and the numbers of the bars beside them."""
+        run, about, totals = self.run, provenance(self.run), self.run.parameters.totals(self.run.tally)
+        decided = None if totals.estimate else totals.space.get("norms")
+        numbers = {
+            "Core set": totals.core,
+            "  its families": totals.core_families,
+            textwrap.shorten(about.subject, 27, placeholder="…"): totals.cess_at_any_bc,
+            "Norms to decide" if run.is_partial else "Norms decided": decided,
+            **{f"CESS at b/c = {bc:g}": n for bc, n in totals.cess_by_bc.items()},
+        }
+        if about.imported:
+            numbers = {"Norms listed": run.tally.get("norms")}
+        pairs = estimate_rows(totals.estimate) if totals.estimate else []
+        pairs += [(label, f"{n:,}" if n < 1e15 else f"{n:.3e}") for label, n in numbers.items() if n is not None]
+        return aligned(pairs), "Core set by class", totals.core_by_class
+
+    def rows(self, listing: Listing[Any], as_families: bool) -> Rows:
+        return family_rows(listing) if as_families else norm_rows(listing)
+
+    def inspecting(self, listing: Listing[Any], position: int) -> OpenNorm:
+        """The norm at a position, with the run's parameters and a b/c at which it is stable."""
+        kind, rows, row = self.run.parameters, listing.families, listing.row_at(position)
+        middle = float(rows[row : row + 1].middle[0])
+        roundest_first = (2.0, round(middle, 1), round(middle, 3), middle)
+        ratios = sorted(kind.tested_ratios, key=lambda bc: bc != 2) or roundest_first
+        bc = listing.selection.bc or next((bc for bc in ratios if rows.low[row] < bc < rows.high[row]), 2.0)
+        return OpenNorm(Question(listing.norm_at(position), bc, kind.model, kind.analysis_method))
+
+    opening = inspecting
+
+
+@dataclass(frozen=True)
+class PrivateView:
+    run: Run[PrivateSearch]
+
+    overview = "estimates"
+    order = "cooperation", True
+
+    @property
+    def offers(self) -> frozenset[str]:
+        search = self.run.parameters
+        return frozenset(["inspect", *["class"] * search.has_classes, *["robust"] * search.keep_all])
+
+    @property
+    def funnel(self) -> dict[str, int]:
+        """How many norms have reached each stage."""
+        return {stage: n for stage, n in self.run.parameters.headlines(self.run.tally).items() if isinstance(n, int)}
+
+    @property
+    def robust_in_space(self) -> list[str]:
+        """What a sample says about its whole space. Other runs have nothing to add."""
+        headlines = self.run.parameters.headlines(self.run.tally)
+        return [f"Robust {among}: {n}" for among, n in headlines.items() if isinstance(n, str)]
+
+    @property
+    def verdicts(self) -> dict[str, int]:
+        """How many norms have each verdict, if the run kept them all: the robust first, and then the commonest."""
+        found = Counter(self.run.parameters.outcome(self.run.tally)["verdicts"])
+        return {"robust": 0} | dict(found.most_common()) if self.run.parameters.keep_all else {}
+
+    def details(self) -> tuple[list[Text], str, dict[str, int]]:
+        stages = aligned([(stage.capitalize(), f"{n:,}") for stage, n in self.funnel.items()])
+        return [*stages, *(styled(said, "bold") for said in self.robust_in_space)], "Estimated verdicts", self.verdicts
+
+    def rows(self, listing: Listing[Any], as_families: bool) -> Rows:
+        search = self.run.parameters
+        return tested_rows(listing.families, search.has_classes, search.keep_all and not listing.selection.any_bc)
+
+    def inspecting(self, listing: Listing[Any], position: int) -> OpenNorm:
+        bc = self.run.parameters.bc
+        return OpenNorm(Question(listing.norm_at(position), bc if bc > 1 else Question.bc))  # the theory needs b > c
+
+    def opening(self, listing: Listing[Any], position: int) -> OpenPopulation:
+        """The population in which the norm at a position was tested."""
+        search = self.run.parameters
+        return OpenPopulation(Scenario(listing.norm_at(position), search.population, search.players, search.bc))
+
+
+NormView = PublicView | PrivateView
+
+
+def view_of(run: Run[Any]) -> NormView:
+    return PrivateView(run) if isinstance(run.parameters, PrivateSearch) else PublicView(run)
