@@ -26,10 +26,10 @@ def command(
       normscope count --where 'GB:DN:* BG:[CD]N'
       normscope count --conjecture
     """
-    from normscope.runner.results.runs import open_run
+    from normscope.runner.results.runs import open_run, with_norms
     from normscope.runner.results.selecting import count_obeying, count_selected
 
-    chosen = open_run(db, run)
+    chosen = with_norms(open_run(db, run))
     count = count_selected(chosen, selection)
     obeying = count_obeying(chosen, selection) if conjecture else None
     if json:

@@ -24,11 +24,11 @@ def command(
       normscope list --format ess-ids | bzip2 > ESS_ids.bz2
     """
     from normscope.runner.results.provenance import provenance
-    from normscope.runner.results.runs import open_run
+    from normscope.runner.results.runs import open_run, with_norms
     from normscope.runner.results.selecting import in_order
 
     check_format(format, json)
-    chosen = open_run(db, run)
+    chosen = with_norms(open_run(db, run))
     chunks = in_order(chosen, selection)
     about = provenance(chosen, selection)
     note(f"{about.heading}.", *about.warnings)  # first, since a reader such as `head` may end the command early

@@ -19,7 +19,7 @@ from normscope.runner.engine.run import runs_if_any
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.kinds.imported import ImportedList
 from normscope.runner.kinds.parameters import checked
-from normscope.runner.results.runs import NormRun, db_path, open_run
+from normscope.runner.results.runs import NormRun, db_path, open_run, with_norms
 from normscope.runner.store import DEFAULT_DB, PathLike
 from normscope.runner.store.write import Writer
 
@@ -63,7 +63,7 @@ def store_list(file: PathLike, db: PathLike, **values: Any) -> Imported:
     number = Writer(Path(db)).add_finished_run(
         parameters, families, _tally(families), time.monotonic() - began, message
     )
-    return Imported(open_run(db, number), len(listed.ids), families.total, found.computed, notes)
+    return Imported(with_norms(open_run(db, number)), len(listed.ids), families.total, found.computed, notes)
 
 
 def _tally(families: Families) -> Tally:

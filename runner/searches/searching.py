@@ -8,7 +8,7 @@ from normscope.runner.engine.execution import Options, TimeLimit, resume_runs, s
 from normscope.runner.engine.merge import merge_files
 from normscope.runner.engine.run import Run
 from normscope.runner.kinds.parameters import search_parameters
-from normscope.runner.results.runs import NormRun, RunLike, db_path, status
+from normscope.runner.results.runs import AnyRun, NormRun, RunLike, db_path, status
 from normscope.runner.store import DEFAULT_DB, PathLike
 
 
@@ -26,7 +26,7 @@ def search(
 
 def resume(
     db: RunLike = DEFAULT_DB, *, workers: int | None = None, time_limit: TimeLimit = None, scheduler: str | None = None
-) -> list[NormRun]:
+) -> list[AnyRun]:
     """Finishes every unfinished run of a database, or the one run that is given, and returns those."""
     if isinstance(db, Run):
         run = db.reloaded()
@@ -36,6 +36,6 @@ def resume(
     return resume_runs(path, runs, Options(workers, time_limit, scheduler))
 
 
-def merge(files: Iterable[PathLike], db: PathLike = DEFAULT_DB) -> list[NormRun]:
+def merge(files: Iterable[PathLike], db: PathLike = DEFAULT_DB) -> list[AnyRun]:
     """Joins the databases of shards into `db`, and returns the runs that they belong to."""
     return merge_files(db_path(db), list(map(db_path, one_or_several(files))))
