@@ -18,7 +18,7 @@ from normscope.core import Norm, NormscopeError, parse_norm
 from normscope.core.compilation import compiling
 from normscope.core.norms.catalogue import CATALOGUE
 from normscope.runner.engine.run import read_runs
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.runner.store.connection import NoRuns
 from normscope.tui.screens.view import VIEWS, View
 from normscope.tui.state.background import compiling_runs
@@ -104,14 +104,14 @@ class Normscope(App[None]):
                     workspace.jobs.remove(job)
                     if failure := job.failure():
                         workspace.failure, workspace.awaited = failure, None
-                        self.notify(failure, title="The search failed", severity="error", markup=False)
+                        self.notify(failure, title="The run failed", severity="error", markup=False)
                 self._take(runs, problem)
             is_busy = workspace.jobs or any(run.state == "running" for run in runs)
             with suppress(TimeoutError):
                 async with asyncio.timeout(0.4 if is_busy else 1.5):
                     await self._news.wait()
 
-    def _take(self, runs: list[NormRun], problem: str | None) -> None:
+    def _take(self, runs: list[AnyRun], problem: str | None) -> None:
         workspace = self.workspace
         if runs and not workspace.runs and workspace.chosen not in (None, *(run.number for run in runs)):
             self.notify(f"There is no run {workspace.chosen}; this is the latest.", severity="warning")

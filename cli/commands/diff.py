@@ -32,15 +32,15 @@ def command(
       normscope diff 1 2 --list only-second --format ids
     """
     from normscope.runner.results.diff import PARTS, diff_selected
-    from normscope.runner.results.runs import open_run
+    from normscope.runner.results.runs import open_run, with_norms
 
     check_format(format, json)
     if part is None and (format is not None or limit is not None):
         raise InputError("--format and --limit are for listing norms. Add --list both, only-first or only-second.")
     if part is not None and (part := part.replace("-", "_")) not in PARTS:
         raise InputError("--list takes both, only-first or only-second.")
-    runs = open_run(db, first), open_run(db, second)
-    found = diff_selected(*runs, selection)
+    runs = [with_norms(open_run(db, number), "In its place, name run") for number in (first, second)]
+    found = diff_selected(runs[0], runs[1], selection)
     totals, sides = found.totals, (found.first, found.second)
     headings = [f"First:  {found.first.heading}", f"Second: {found.second.heading}"]
     document: dict[str, Any] = totals | {

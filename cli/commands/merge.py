@@ -16,7 +16,7 @@ def command(
     db: o.Db = o.DEFAULT_DB,
     json: o.Json = False,
 ) -> None:
-    """Join the shards of a search into --db.
+    """Join the shards of a search or an experiment into --db.
 
     Merging twice changes nothing. Shards that are missing are named, and `resume` finishes them.
 
@@ -24,13 +24,18 @@ def command(
     Example:
       normscope merge normscope-shard-*-of-10.db --db all.db
     """
-    from normscope.cli.runs import run_as_json, warnings_after
+    from normscope.cli.runs import run_as_json
+    from normscope.cli.summary import print_summary, warnings_after
     from normscope.runner.engine.merge import missing_shards
+    from normscope.runner.kinds.base import NormKind
     from normscope.runner.searches.searching import merge
 
     runs = merge(files, db)
     if json:
         print_json({"runs": [run_as_json(run) | {"missing_shards": missing_shards(run)} for run in runs]})
+        return
+    if len(runs) == 1 and not (runs[0].is_partial or isinstance(runs[0].parameters, NormKind)):
+        print_summary(runs[0], json=False)  # `count` and `list` cannot show what it found
         return
     for run in runs:
         state = "partial" if run.is_partial else "complete"

@@ -17,9 +17,9 @@ def command(
       normscope neighbours 146030590244 --bc 3
     """
     from normscope.runner.results.neighbours import neighbours_among
-    from normscope.runner.results.runs import open_run
+    from normscope.runner.results.runs import open_run, with_norms
 
-    found = neighbours_among(open_run(db, run), " ".join(norm), selection)
+    found = neighbours_among(with_norms(open_run(db, run)), " ".join(norm), selection)
     if json:
         columns = found.columns()
         rows = [without_nan(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]

@@ -22,7 +22,7 @@ def command(
       normscope resume
       normscope resume --db four.db --time-limit 4h
     """
-    from normscope.cli.runs import print_summary, summary_as_json
+    from normscope.cli.summary import print_summary, summary_as_json
     from normscope.runner.engine.execution import resume_runs
     from normscope.runner.results.runs import open_run, status
 

@@ -39,7 +39,7 @@ def command(
       normscope search --reputations 4 --second-order
       nohup normscope search --reputations 4 --sample 100000000 --seed 1 --core-only &
     """
-    from normscope.cli.runs import print_summary
+    from normscope.cli.summary import print_summary
     from normscope.runner.engine.execution import start_runs
     from normscope.runner.kinds.parameters import search_parameters
 

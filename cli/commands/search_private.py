@@ -48,7 +48,7 @@ def command(
       normscope search-private --from-run 1 --bc 3
       normscope search-private --where GG:CG:B --bc 3 --min-cooperation 0.98 --sample 1e7
     """
-    from normscope.cli.runs import print_summary
+    from normscope.cli.summary import print_summary
     from normscope.runner.engine.execution import start_runs
     from normscope.runner.results.runs import open_run
     from normscope.runner.searches.private import private_parameters

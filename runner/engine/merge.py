@@ -21,17 +21,17 @@ def merge_files(db: Path, files: list[Path]) -> list[Run[Any]]:
         run.check_known()
     wanted = list(dict.fromkeys(run.parameters for runs in sources for run in runs))
     if not wanted:
-        raise InputError("These files hold no searches yet. Give the databases that `search --shard` wrote.")
+        raise InputError("These files hold no searches yet. Give the databases that a command with --shard wrote.")
     for file, runs in zip(files, sources, strict=True):
         if runs and (lacking := [p for p in wanted if p not in {run.parameters for run in runs}]):
             raise InputError(
                 f"{file} has other parameters ({runs[0].parameters}) than another of the files ({lacking[0]}). "
-                "Merge only the shards of one search."
+                "Merge only the shards of one run."
             )
     present = runs_if_any(db)
     if (sharded := [run for run in present if run.shards]) and not set(wanted) & {run.parameters for run in present}:
         raise InputError(
-            f"{db} holds the shards of a search with other parameters ({sharded[0].parameters}) than these "
+            f"{db} holds the shards of a run with other parameters ({sharded[0].parameters}) than these "
             f"({wanted[0]}). Merge into another --db."
         )
     for run in (run for runs in [*sources, present] for run in runs if run.parameters in wanted):

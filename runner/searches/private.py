@@ -39,7 +39,7 @@ from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
-from normscope.runner.results.runs import NormRun, RunLike, as_run, db_path, open_run
+from normscope.runner.results.runs import AnyRun, NormRun, RunLike, as_run, db_path, open_run, with_norms
 from normscope.runner.results.selecting import selected
 from normscope.runner.store import DEFAULT_DB, PathLike
 
@@ -71,7 +71,7 @@ def search_private(
 
 def private_parameters(
     *,
-    from_run: NormRun | None = None,
+    from_run: AnyRun | None = None,
     norms: PathLike | Iterable[NormLike] | None = None,
     reputations: int | None = None,
     second_order: bool = False,
@@ -130,13 +130,13 @@ def _with_lengths(search: PrivateSearch, sweeps: int | None, warm_up: int | None
 
 
 def _listed(
-    run: NormRun | None, norms: object, reputations: int | None, narrowing: Selection
+    run: AnyRun | None, norms: object, reputations: int | None, narrowing: Selection
 ) -> tuple[NormRows | None, str | None]:
     """The norms to test as few rows, and their source in words; or None twice, if they are not listed."""
     if run is not None and norms is not None:
         raise InputError("Choose either --from-run or --norms.")
     if run is not None:
-        rows, source = _of_run(run, replace(narrowing, any_bc=False))
+        rows, source = _of_run(with_norms(run, "Give --from-run"), replace(narrowing, any_bc=False))
         if reputations not in (None, rows.k):
             raise InputError(f"Run {run.number} has {rows.k} reputations, not {reputations}. Leave out --reputations.")
     elif norms is not None:

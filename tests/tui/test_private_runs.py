@@ -161,8 +161,10 @@ async def test_a_run_without_a_benefit_above_the_cost_opens_on_every_screen(sear
     async with opened(searched("private-even", **PRIVATE_EVEN).db, WIDE) as user:
         await user.press("2", "3", "a", "enter")
         assert (user.app.current_mode, user.app.screen.history.now.bc) == ("population", 1)
+        assert "Another model" not in user.screen
         await user.press("3", "I")
         assert (user.app.current_mode, user.app.screen.history.now.bc) == ("inspect", 2)
+        assert "Another model than in run 1: opinions private → public, N 10 → ∞, b/c 1 → 2" in user.screen
 
 
 def test_a_relabelling_that_moves_g_is_another_norm(two):

@@ -131,7 +131,7 @@ def test_the_runner_gets_exactly_the_parameters(monkeypatch):
     monkeypatch.setattr(
         "normscope.runner.engine.execution.start_runs", lambda db, kinds, *_: given.extend(kinds) or kinds
     )
-    monkeypatch.setattr("normscope.cli.runs.print_summary", lambda *_: None)
+    monkeypatch.setattr("normscope.cli.summary.print_summary", lambda *_: None)
     wanted = [
         search_parameters(),
         search_parameters(mu_e=0, mu_a=1 / 300, min_cooperation=0.9, max_bc=7.5, where="GB:DG:* BG:[CD]N"),

@@ -12,6 +12,7 @@ from normscope.core import NormscopeError
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import CellUsage, cell_usage
+from normscope.runner.results.runs import no_norms
 from normscope.tui.screens.export import Export
 from normscope.tui.screens.jump import Jump
 from normscope.tui.screens.view import View
@@ -24,7 +25,7 @@ from normscope.tui.widgets.listings import in_common, usage_rows
 from normscope.tui.widgets.norm_table import NormTable
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
-from normscope.tui.widgets.views import NormView, PublicView, view_of
+from normscope.tui.widgets.views import NormView, view_of
 
 
 class Browse(View):
@@ -50,7 +51,6 @@ class Browse(View):
     ]
     _cache: RunCache | None = None
     _view: NormView  # of the run in `_cache`
-    _offers = PublicView.offers
     _order: tuple[str | None, bool] = None, False  # of `listing`
     _offers_reload: bool | None = None
     _patterns: tuple[str, ...] = ()
@@ -76,19 +76,24 @@ class Browse(View):
         super().follow()
         workspace, run = self.workspace, self.workspace.run
         asked, workspace.selection = workspace.selection, None
-        earlier, self._cache = self._cache, workspace.cache(run) if run else None
-        if run is None:
-            self.query_one(FilterBar).offer(self._offers)
-            self._show_nothing(workspace.why_no_run)
-        elif asked or self._cache is not earlier:
-            if asked or not earlier or earlier.run.parameters != run.parameters:
-                self._start_on(view_of(run), asked or run.parameters.main_selection)
-                self._show_nothing(f"Reading run {run.number}…")
+        earlier, self._cache, view = self._cache, None, view_of(run) if run else None
+        if not isinstance(view, NormView):
+            self.query_one(FilterBar).display = False
+            self.action_leave_field()
+            self._show_nothing(no_norms(run, workspace.runs, "Press [ or ] for run") if run else workspace.why_no_run)
+            self.refresh_bindings()
+            return
+        self._cache, kind = workspace.cache(view.run), view.run.parameters
+        if asked or self._cache is not earlier:
+            if asked or not earlier or earlier.run.parameters != kind:
+                self._start_on(view, asked or kind.main_selection)
+                self._show_nothing(f"Reading run {view.run.number}…")
             self._select()
         self._share_width()
 
     def _start_on(self, view: NormView, selection: Selection) -> None:
-        bar, self._view, self._offers = self.query_one(FilterBar), view, view.offers
+        bar, self._view = self.query_one(FilterBar), view
+        bar.display = True
         bar.offer(view.offers)
         bar.show(selection)
         if self.focused and not self.focused.display:
@@ -182,10 +187,12 @@ class Browse(View):
             self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if self._cache is None:  # there are no norms for this screen's own keys to act on
+            return action == "leave_field"
         if action == "reload":
-            return bool(self._cache and (self._cache.run.state == "running" or not self.listing))
+            return self._cache.run.state == "running" or not self.listing
         name = str(parameters[0]) if action == "go" else action
-        return name in self._offers or name not in ("bc", "class", "robust", "families", "inspect")
+        return name in self._view.offers or name not in ("bc", "class", "robust", "families", "inspect")
 
     def action_reload(self) -> None:
         if run := self.workspace.run:
@@ -204,9 +211,8 @@ class Browse(View):
             self._select()
 
     def action_families(self) -> None:
-        if self._cache:
-            self.table.switch_families(self._view)
-            self._share_width()
+        self.table.switch_families(self._view)
+        self._share_width()
 
     def action_usage(self) -> None:
         self.toggle_class("usage")

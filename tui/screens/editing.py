@@ -45,7 +45,8 @@ class Editing(View, Generic[T]):
     def come_from(self, other: View) -> None:
         """Points out what differs, until the next change. The same norm can fare very differently in another model."""
         changes = differences(other.setting, self.setting)
-        self.notice.say(None, [f"Another model than in {other.NAME.title()}: {changes}."] if changes else [])
+        there = f"run {self.workspace.chosen}" if other.IS_ABOUT_RUN else other.NAME.title()
+        self.notice.say(None, [f"Another model than in {there}: {changes}."] if changes else [])
 
     def on_mount(self) -> None:
         self.answer()

@@ -20,7 +20,7 @@ _KEYS = {
         "Enter": "open its overview",
     },
     "overview": {
-        "Tab": "go between classes and ratios, or verdicts",
+        "Tab": "go between classes and ratios, verdicts, or the tables of an experiment",
         "h l Space": "fold a branch",
         "r": "read the run again now; one in progress is followed anyway",
         "Enter": "browse those norms",

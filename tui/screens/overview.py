@@ -1,4 +1,4 @@
-"""A run at a glance: its classes, its CESS against b/c, and its stationary fractions; or its estimates."""
+"""A run at a glance: its classes, its CESS against b/c, and its stationary fractions; or its estimates or result."""
 
 import time
 from typing import ClassVar
@@ -20,6 +20,7 @@ from normscope.tui.screens.view import View
 from normscope.tui.state.estimates import cooperation_counts
 from normscope.tui.state.listing import RunCache
 from normscope.tui.state.overview import OverviewData, overview_data, stable_curve
+from normscope.tui.state.result import outline
 from normscope.tui.state.workspace import OpenNorms
 from normscope.tui.text import content, styled
 from normscope.tui.threads import abandoning, in_thread
@@ -30,9 +31,10 @@ from normscope.tui.widgets.controls import Notice
 from normscope.tui.widgets.estimates import Estimates
 from normscope.tui.widgets.histogram import STACK_BINS, Histogram
 from normscope.tui.widgets.progress import estimate_rows
+from normscope.tui.widgets.result import Result
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
-from normscope.tui.widgets.views import PrivateView, PublicView, view_of
+from normscope.tui.widgets.views import PrivateView, PublicView, ResultView, view_of
 
 _LEAST_REST = 1.0  # seconds
 
@@ -60,6 +62,7 @@ class Overview(View):
             yield Bars(id="ratios")
             yield Histogram(id="fractions")
         yield Estimates(id="estimates")
+        yield Result(id="result")
 
     def _places(self, area: Region) -> layouts.Places:
         if not (self._cache and (found := self._found)):
@@ -73,6 +76,8 @@ class Overview(View):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         run = self.workspace.run
+        if action == "browse":
+            return not (run and isinstance(view_of(run), ResultView))
         return action != "reload" or bool(run and (run.state == "running" or not self._cache))
 
     def follow(self) -> None:
@@ -97,7 +102,7 @@ class Overview(View):
         self._found = None
         self.notice.say(error, notes)
         self.query_one(Chart).show("Reading the run…")
-        self.query_one("#overview").display = self.query_one("#estimate").display = False
+        self.query("#overview, #estimate, #result").set(display=False)
         self.query_one(Estimates).clear()
 
     @work(exclusive=True, group="data")
@@ -129,6 +134,17 @@ class Overview(View):
         panels.show_tally(view)
         with abandoning() as abandoned:
             panels.show_counts(await in_thread(cooperation_counts, cache.all_chunks(abandoned)))
+
+    async def _show_result(self, view: ResultView, cache: RunCache) -> None:
+        if note := view.run.partial_note:
+            self.notice.say(None, [f"There is no result yet. {note}"])
+            return
+        found = await in_thread(outline, view.run)
+        more = len(found.warnings) - 1
+        self._say_estimate([found.heading])
+        rest = [f"There are {more:,} more warnings below the tables."] if more > 1 else found.warnings[1:]
+        self.notice.say(None, [*found.verdict, *found.warnings[:1], *rest])
+        await self.query_one(Result).show(found)
 
     def _say_estimate(self, parts: list[str]) -> None:
         line = self.query_one("#estimate", Static)

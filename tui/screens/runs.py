@@ -15,7 +15,7 @@ from normscope.core.compilation import compiling
 from normscope.runner.engine.progress import duration
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View, standing
 from normscope.tui.state import background
@@ -40,7 +40,7 @@ class Runs(View):
         Binding("x", "stop", "Stop", tooltip="Stop this run"),
         Binding("r", "resume", "Resume", tooltip="Resume this run"),
     ]
-    _detailed: tuple[NormRun, bool] | None = None  # the run whose details are shown, and whether it was compiling
+    _detailed: tuple[AnyRun, bool] | None = None  # the run whose details are shown, and whether it was compiling
     _lines = 0, 0  # of its counts and of the bars beside them
 
     def body(self) -> ComposeResult:
@@ -79,7 +79,7 @@ class Runs(View):
         self.refresh_bindings()
 
     @work(exclusive=True, group="details")
-    async def _show_details(self, run: NormRun, is_compiling: bool) -> None:
+    async def _show_details(self, run: AnyRun, is_compiling: bool) -> None:
         panel, blocks, classes = self.query_one("#counts-panel"), self.query_one(BlockMap), self.query_one(Bars)
         if self._detailed and self._detailed[0].number != run.number:
             self._detailed, panel.border_title = None, "Counts"
@@ -155,7 +155,7 @@ class Runs(View):
         self.app.switch_mode("overview")
 
 
-def _line(run: NormRun) -> list[Text]:
+def _line(run: AnyRun) -> list[Text]:
     blocks = f"{run.blocks_done:,}/{run.blocks_total:,}"
     shard = f"shard {run.shard}/{run.shards} of " if run.shard and run.is_partial else ""
     return [str(run.number), standing(run), blocks, duration(run.seconds), f"{shard}{run.parameters}"]

@@ -9,12 +9,13 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.tui.state.setting import Setting
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.text import BAD, GOOD, MUTED, WARNING, Spans, content, joined, length, styled
 from normscope.tui.widgets.controls import TAB_KEYS, Notice, TabBar
 from normscope.tui.widgets.table import Table
+from normscope.tui.widgets.views import view_of
 
 VIEWS = ("runs", "overview", "browse", "inspect", "population")
 _STANDINGS = {"running": ("▶", "$text-primary"), "waiting": ("…", MUTED), "interrupted": ("■", WARNING)}
@@ -22,7 +23,7 @@ _TABS = {name: f"{n} {name.title()}" for n, name in enumerate(VIEWS, 1)}
 _TABS_WIDTH, _BRAND_WIDTH = sum(len(label) + 2 for label in _TABS.values()), 11
 
 
-def standing(run: NormRun) -> Spans:
+def standing(run: AnyRun) -> Spans:
     symbol, style = _STANDINGS.get(run.standing, ("✓", GOOD))
     return styled(f"{symbol} {run.standing}", style)
 
@@ -70,7 +71,7 @@ class View(Screen[None]):
     @property
     def setting(self) -> Setting:
         """The model that the numbers on this screen belong to."""
-        return {}
+        return view_of(run).setting if (run := self.workspace.run) else {}
 
     def come_from(self, other: "View") -> None:
         """Called when this screen has taken the place of another."""

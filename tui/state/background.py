@@ -12,7 +12,7 @@ from pathlib import Path
 from normscope.core import NormscopeError
 from normscope.core.compilation import compiling
 from normscope.runner.kinds.search import Search
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.runner.store import locks
 
 _STOPPED = {128 + signal.SIGINT, 128 + signal.SIGTERM, -signal.SIGTERM}
@@ -65,17 +65,17 @@ def start(db: Path, parameters: Search, workers: int | None = None) -> Job:
     )
 
 
-def resume(run: NormRun) -> Job:
+def resume(run: AnyRun) -> Job:
     return Job(["resume", f"--db={run.db}", f"--run={run.number}"])
 
 
-def compiling_runs(runs: list[NormRun]) -> frozenset[int]:
+def compiling_runs(runs: list[AnyRun]) -> frozenset[int]:
     """The numbers of the runs that have announced compiling, and have finished no block since they were taken up."""
     silent = [run for run in runs if run.state == "running" and not run.rate]
     return frozenset(run.number for run in silent if [said for _, said in run.events(1)] == [compiling.NOTICE])
 
 
-def what_goes_on(db: Path, runs: list[NormRun], jobs: list[Job]) -> list[str]:
+def what_goes_on(db: Path, runs: list[AnyRun], jobs: list[Job]) -> list[str]:
     """Tells someone who has quit which searches are still at work, and how to stop them."""
     option = f"--db {shlex.quote(str(db))}"
     said, unnamed = [], [str(job.process.pid) for job in jobs if not job.has_ended]
@@ -95,7 +95,7 @@ def what_goes_on(db: Path, runs: list[NormRun], jobs: list[Job]) -> list[str]:
     ] * bool(said)
 
 
-def stop(run: NormRun) -> None:
+def stop(run: AnyRun) -> None:
     """Asks the runner to end after its next commit."""
     run = run.reloaded()  # the number of a process that has ended may since be another's
     if run.state != "running":

@@ -12,6 +12,7 @@ from normscope.core import InputError, Norm, NormscopeError
 from normscope.core.norms.notation import parse_norm
 from normscope.core.sets.rows import NormRows, R
 from normscope.core.sets.selection import Selection
+from normscope.runner.engine.run import Run
 from normscope.runner.results.provenance import Provenance, provenance
 from normscope.runner.results.runs import NormRun
 from normscope.runner.results.selecting import check_answers, selected
@@ -93,7 +94,7 @@ class Listing(Generic[R]):
 class RunCache:
     """Reads a run once. One that is too large for that is read again for each selection, up to `most_rows`."""
 
-    def __init__(self, run: NormRun, most_rows: int = MOST_ROWS) -> None:
+    def __init__(self, run: Run[Any], most_rows: int = MOST_ROWS) -> None:
         self.run, self._most_rows = run, most_rows
         self.is_large = run.tally.get("rows", 0) > most_rows
         self._all: Listing[Any] | None = None

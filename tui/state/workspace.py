@@ -8,7 +8,7 @@ from textual.message import Message
 from normscope.core import parse_norm
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.search import Search
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.tui.state.background import Job
 from normscope.tui.state.listing import RunCache
 from normscope.tui.state.question import Question
@@ -19,7 +19,7 @@ from normscope.tui.state.scenario import Scenario
 class Workspace:
     db: Path
     chosen: int | None = None  # the number of the run on display; by default the latest
-    runs: list[NormRun] = field(default_factory=list)
+    runs: list[AnyRun] = field(default_factory=list)
     compiling: frozenset[int] = frozenset()  # the numbers of the runs whose workers are compiling
     is_read: bool = False  # whether the database has been looked at yet
     problem: str | None = None  # why it cannot be read just now
@@ -33,7 +33,7 @@ class Workspace:
     _cache: RunCache | None = None
 
     @property
-    def run(self) -> NormRun | None:
+    def run(self) -> AnyRun | None:
         return next((run for run in self.runs if run.number == self.chosen), self.runs[-1] if self.runs else None)
 
     @property
@@ -49,7 +49,7 @@ class Workspace:
             return "Reading the database…"
         return self.problem or f"There is no run in {self.db.name} yet. Press 1, then s, to start the search."
 
-    def cache(self, run: NormRun, fresh: bool = False) -> RunCache:
+    def cache(self, run: AnyRun, fresh: bool = False) -> RunCache:
         """The run's norms in memory. A live run is read again only if `fresh`, or its rows would keep shifting."""
         held = self._cache.run if self._cache else None
         if (

@@ -10,7 +10,7 @@ from textual.widget import Widget
 from normscope.core.interface.arrays import Bools
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_HITS, Estimate
 from normscope.runner.engine.progress import duration
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.tui.text import MUTED, Text, counted, joined, lines, styled
 
 _SHADES = {"·": MUTED, "▒": "$primary", "█": "$primary"}  # none, some and all of a place's blocks are done
@@ -43,7 +43,7 @@ class BlockMap(Widget):
         return lines([self._caption, *(tuple((shade, _SHADES[shade]) for shade in row) for row in places.tolist())])
 
 
-def progress(run: NormRun) -> str:
+def progress(run: AnyRun) -> str:
     parts = [f"{100 * run.blocks_done // max(run.blocks_total, 1)}% of {counted(run.blocks_total, 'block')}"]
     if run.rate and run.seconds_left is not None:
         parts += [f"{run.rate:.3g} a second", f"{duration(run.seconds_left)} left"]

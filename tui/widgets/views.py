@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
+from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run
 from normscope.runner.kinds.base import PublicKind
 from normscope.runner.kinds.private import PrivateSearch
@@ -12,6 +13,7 @@ from normscope.runner.results.provenance import provenance
 from normscope.tui.state.listing import Listing
 from normscope.tui.state.question import Question
 from normscope.tui.state.scenario import Scenario
+from normscope.tui.state.setting import Setting, of_paper, of_population
 from normscope.tui.state.workspace import OpenNorm, OpenPopulation
 from normscope.tui.text import Text, styled
 from normscope.tui.widgets.listings import family_rows, norm_rows, tested_rows
@@ -26,6 +28,10 @@ class PublicView:
     overview = "classes"
     order = None, False  # in which Browse begins
     offers = frozenset({"bc", "class", "families"})  # the fields and keys of Browse that only some runs have
+
+    @property
+    def setting(self) -> Setting:
+        return of_paper(self.run.parameters.model)
 
     def details(self) -> tuple[list[Text], str, dict[str, int]]:
         """The counts for the Runs screen, and the title and the numbers of the bars beside them."""
@@ -67,6 +73,10 @@ class PrivateView:
     order = "cooperation", True
 
     @property
+    def setting(self) -> Setting:
+        return of_population(self.run.parameters.population, self.run.parameters.players, self.run.parameters.bc)
+
+    @property
     def offers(self) -> frozenset[str]:
         search = self.run.parameters
         return frozenset(["inspect", *["class"] * search.has_classes, *["robust"] * search.keep_all])
@@ -106,8 +116,32 @@ class PrivateView:
         return OpenPopulation(Scenario(listing.norm_at(position), search.population, search.players, search.bc))
 
 
+@dataclass(frozen=True)
+class ResultView:
+    """For a run that holds no norms, such as an experiment."""
+
+    run: Run[Kind]
+
+    overview = "result"
+
+    @property
+    def setting(self) -> Setting:
+        return {}
+
+    def details(self) -> tuple[list[Text], str, dict[str, int]]:
+        headlines = self.run.parameters.headlines(self.run.tally)
+        numbers = aligned([(name, f"{n:,}" if isinstance(n, int) else n) for name, n in headlines.items()])
+        hint = "Its results come when it is complete." if self.run.is_partial else "Enter shows its results."
+        return [*numbers, str(self.run.parameters), styled(hint, "bold")], "", {}
+
+
 NormView = PublicView | PrivateView
 
 
-def view_of(run: Run[Any]) -> NormView:
-    return PrivateView(run) if isinstance(run.parameters, PrivateSearch) else PublicView(run)
+def view_of(run: Run[Any]) -> NormView | ResultView:
+    match run.parameters:
+        case PublicKind():
+            return PublicView(run)
+        case PrivateSearch():
+            return PrivateView(run)
+    return ResultView(run)

@@ -1,0 +1,30 @@
+"""The result of a run that holds no norms, as text and tables."""
+
+from dataclasses import dataclass
+
+from normscope.core.interface.display import Table, with_error
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
+from normscope.runner.results.runs import AnyRun
+
+
+@dataclass(frozen=True)
+class Outline:
+    heading: str
+    verdict: list[str]  # on robustness, if rivals were tried
+    tables: list[Table]
+    warnings: list[str]
+    methods: str
+
+
+def outline(run: AnyRun) -> Outline:
+    """Reads the result, which can take seconds. A grid has all in its tables, and a single point has more beside."""
+    result = run.result()
+    heading, verdict, tables = result.heading, [], list(result.tables())
+    if hasattr(result, "cooperation"):
+        heading += f". Cooperation: {with_error(result.cooperation, result.cooperation_error)}"
+    if getattr(result, "rivals", None):
+        tables.append(result.table_of_rivals())
+        verdict.append(result.verdict)
+    elif any("estimated verdict" in header for header, _ in tables):
+        verdict.append(WHAT_ROBUST_MEANS)
+    return Outline(heading, verdict, tables, [*run.warnings, *result.warnings], result.methods())
