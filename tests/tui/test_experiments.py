@@ -32,7 +32,7 @@ async def test_a_grid_shows_all_its_rows_and_browse_names_the_run_with_norms(db)
         await user.press("G", "enter")
         assert with_error(grid[-1].cooperation, grid[-1].cooperation_error) in user.screen
         await user.press("tab", "end")
-        await user.sees("cite")
+        await user.sees("PNAS")
         await user.press("3", *"bc/oafvieIyxr", "enter", "escape")
         assert "Run 2 holds no norms. Press [ or ] for run 1." in user.screen
         await user.press("[")
