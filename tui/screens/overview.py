@@ -19,7 +19,6 @@ from normscope.tui import layouts
 from normscope.tui.screens.view import View
 from normscope.tui.state.estimates import cooperation_counts
 from normscope.tui.state.listing import RunCache
-from normscope.tui.state.overview import OverviewData, overview_data, stable_curve
 from normscope.tui.state.result import outline
 from normscope.tui.state.workspace import OpenNorms
 from normscope.tui.text import content, styled
@@ -34,7 +33,7 @@ from normscope.tui.widgets.progress import estimate_rows
 from normscope.tui.widgets.result import Result
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
-from normscope.tui.widgets.views import PrivateView, PublicView, ResultView, view_of
+from normscope.tui.widgets.views import OverviewData, PrivateView, PublicView, ResultView, view_of
 
 _LEAST_REST = 1.0  # seconds
 
@@ -118,11 +117,11 @@ class Overview(View):
             self.set_timer(max(_LEAST_REST, 4 * (time.monotonic() - began)), self._end_rest)
 
     async def _show_classes(self, view: PublicView, cache: RunCache) -> None:
-        found, is_first = await in_thread(overview_data, cache), self._found is None
+        found, is_first = await in_thread(view.overview_data, cache), self._found is None
         self._show_data(view.run, found)
         self._describe(self._pointed_at or found.selection, quietly=not is_first)
         if found.has_curve:
-            curve = await in_thread(stable_curve, cache)
+            curve = await in_thread(view.stable_curve, cache)
             self.query_one(Chart).show(_curves(curve) if curve else "This run is too large to draw.")
         elif self._is_resting:
             await in_thread(cache.listing, self._described or found.selection)  # the histograms wait for this

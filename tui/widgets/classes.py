@@ -9,8 +9,8 @@ from textual.widgets.tree import TreeNode
 
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import subclasses
-from normscope.tui.state.overview import OverviewData
 from normscope.tui.text import bar, percent
+from normscope.tui.widgets.views import OverviewData
 
 _MARGINS = 12  # columns for the border, the scroll bar and a percentage
 

@@ -5,12 +5,14 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
+from normscope.core.sets.selection import Selection
+from normscope.core.theory.taxonomy import in_class_order
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run
-from normscope.runner.kinds.base import PublicKind
+from normscope.runner.kinds.base import PublicKind, Totals
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
-from normscope.tui.state.listing import Listing
+from normscope.tui.state.listing import Listing, RunCache
 from normscope.tui.state.question import Question
 from normscope.tui.state.scenario import Scenario
 from normscope.tui.state.setting import Setting, of_paper, of_population
@@ -19,6 +21,16 @@ from normscope.tui.text import Text, styled
 from normscope.tui.widgets.listings import family_rows, norm_rows, tested_rows
 from normscope.tui.widgets.progress import aligned, estimate_rows
 from normscope.tui.widgets.rows import Rows
+
+
+@dataclass(frozen=True)
+class OverviewData:
+    title: str
+    selection: Selection  # which norms `classes` counts
+    classes: dict[str, int]
+    totals: Totals
+    notes: list[str]
+    has_curve: bool  # whether the number of CESS is known at every b/c
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,25 @@ class PublicView:
         pairs = estimate_rows(totals.estimate) if totals.estimate else []
         pairs += [(label, f"{n:,}" if n < 1e15 else f"{n:.3e}") for label, n in numbers.items() if n is not None]
         return aligned(pairs), "Core set by class", totals.core_by_class
+
+    def overview_data(self, cache: RunCache) -> OverviewData:
+        """Takes the numbers from the run's tally where that has them, and otherwise from its rows."""
+        run, selection = self.run, self.run.parameters.main_selection
+        totals = run.parameters.totals(run.tally)
+        title, classes, notes = "Core set by class", totals.core_by_class, provenance(run).warnings
+        if totals.core is None or selection.any_bc:
+            listing = cache.listing(selection)
+            classes, notes = in_class_order(listing.families.by_class()), listing.notes
+            title = (
+                "Core norms found in the sample" if totals.estimate else listing.title[0].upper() + listing.title[1:]
+            )
+        has_curve = bool(totals.cess_by_bc) and not (run.parameters.tested_ratios or cache.is_large)
+        return OverviewData(title, selection, classes, totals, notes, has_curve)
+
+    def stable_curve(self, cache: RunCache) -> dict[float, int] | None:
+        """The number of CESS across the run's range of b/c. It is None if the run has outgrown the memory."""
+        listing = cache.listing(Selection(any_bc=True))
+        return None if listing.is_cut else listing.families.stable_counts(self.run.parameters.curve_ratios())
 
     def rows(self, listing: Listing[Any], as_families: bool) -> Rows:
         return family_rows(listing) if as_families else norm_rows(listing)
