@@ -1,7 +1,5 @@
 """How cooperative the norms of a search under private opinions are."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -11,7 +9,7 @@ from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening.tested import Tested
 from normscope.core.theory.taxonomy import CLASSES, class_name
 from normscope.figures.canvas import class_colour
-from normscope.figures.panels import GivenAxes, panels
+from normscope.figures.panels import GivenAxes, name_model, panels
 
 _BINS = 50
 
@@ -34,6 +32,5 @@ def cooperation_figure(rows: Tested, subject: str, ax: GivenAxes = None) -> Figu
         axes.yaxis.set_minor_locator(NullLocator())
         axes.tick_params(labelbottom=axes is stack[-1])
     stack[-1].set_xlabel(f"estimated cooperation\n({subject})")
-    meaning, label = textwrap.fill(WHAT_ROBUST_MEANS, 75), stack[-1].xaxis.label
-    stack[-1].annotate(meaning, (0.5, 0), (0, -4), label, "offset points", ha="center", va="top", size="x-small")
+    name_model(stack[-1], WHAT_ROBUST_MEANS)
     return figure

@@ -12,7 +12,7 @@ from normscope.core import InputError
 from normscope.core.interface.arguments import texts
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets.selection import Selection
-from normscope.figures.canvas import FORMATS, RED, rendered, styled
+from normscope.figures.canvas import FORMATS, RED, literal, rendered, styled
 from normscope.figures.latex import as_latex
 from normscope.figures.report import page
 from normscope.figures.report.contents import Picture, contents
@@ -121,7 +121,8 @@ def stamp(drawing: Figure | Axes, run: NormRun) -> None:
     """A figure travels without its page, so one of anything but a whole search says so on its face."""
     if text := "; ".join(filter(None, [_mark(run), *(f"only {part}" for part in run.parameters.restrictions)])):
         frame = drawing.transAxes if isinstance(drawing, Axes) else drawing.transFigure
-        drawing.text(0, 1.01, textwrap.fill(text, 80), color=RED, weight="bold", va="bottom", transform=frame)
+        text = literal(textwrap.fill(text, 80))  # it may hold the name of a file
+        drawing.text(0, 1.01, text, color=RED, weight="bold", va="bottom", transform=frame)
 
 
 def _notes(statistics: Statistics) -> list[str]:

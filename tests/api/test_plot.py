@@ -58,3 +58,10 @@ def test_what_cannot_be_drawn_is_refused(drawings):
         ns.plot.scan(drawings["scan"], ax=np.array(Figure().subplots(3)))
     with pytest.raises(ns.InputError, match="Leave out mu"):
         ns.plot.graph(ns.analyse("L6"), mu=0.01)
+
+
+@pytest.mark.thorough
+def test_the_name_of_a_list_stays_text_on_the_callers_axes(tmp_path):
+    (tmp_path / "a$_$.txt").write_text("L1\n")
+    run = ns.search_private(tmp_path / "n.db", norms=tmp_path / "a$_$.txt", players=10, keep_all=True, workers=1)
+    ns.plot.cooperation(run, Figure().subplots(), any_bc=True).draw_without_rendering()
