@@ -38,7 +38,8 @@ def command(
 ) -> None:
     """Find the norms that are robust when opinions are private.
 
-    A norm is robust if its cooperation is high enough, and no lone rival gains more than the tolerance. With the
+    A norm is robust if its cooperation is high enough, and no lone rival gains more than the tolerance: ALLC, ALLD, or
+    a player who acts otherwise in one cell. That is not success in evolution, which `evolve` tests. With the
     parameters of an unfinished run, it does only what is missing.
 
     \b
@@ -47,7 +48,7 @@ def command(
       normscope search-private --from-run 1 --bc 3
       normscope search-private --where GG:CG:B --bc 3 --min-cooperation 0.98 --sample 1e7
     """
-    from normscope.cli.runs import print_summary
+    from normscope.cli.summary import print_summary
     from normscope.runner.engine.execution import start_runs
     from normscope.runner.results.runs import open_run
     from normscope.runner.searches.private import private_parameters

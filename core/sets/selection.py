@@ -6,7 +6,7 @@ from typing import Any
 from normscope.core.interface import arguments
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.sets.families import Families
+from normscope.core.sets.rows import R
 from normscope.core.theory.model import CORE_RANGE, check_bc
 from normscope.core.theory.taxonomy import in_class
 
@@ -27,7 +27,8 @@ class Selection:
         for name, between in (("class_", " or "), ("where", " ")):
             object.__setattr__(self, name, arguments.texts(getattr(self, name), name, between))
         if self.bc is not None:
-            object.__setattr__(self, "bc", check_bc(self.bc))
+            bc = arguments.real_number(self.bc, "b/c")  # a simulation needs no b > c, so up to 1 the run decides
+            object.__setattr__(self, "bc", bc if 0 <= bc <= 1 else check_bc(bc))
             if self.any_bc:
                 raise InputError("Choose either one b/c or any b/c, not both.")
 
@@ -45,7 +46,7 @@ class Selection:
         """The b/c at which a norm has to be stable, from first to last."""
         return None if self.any_bc else CORE_RANGE if self.bc is None else (self.bc, self.bc)
 
-    def of(self, families: Families) -> Families:
+    def of(self, families: R) -> R:
         pattern = parse_pattern(self.where, families.k) if self.where else None
         if self.span:
             families = families.stable_from(*self.span)

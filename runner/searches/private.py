@@ -29,17 +29,17 @@ from normscope.core.norms.pattern import parse_pattern
 from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
-from normscope.core.screening.spaces import MOST_NUMBERED, Listed, bare_families
+from normscope.core.screening.spaces import MOST_NUMBERED, Listed
 from normscope.core.sets import ids
-from normscope.core.sets.families import Families
 from normscope.core.sets.folding import folded
+from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
-from normscope.runner.results.runs import NormRun, RunLike, as_run, db_path, open_run
+from normscope.runner.results.runs import AnyRun, NormRun, RunLike, as_run, db_path, open_run, with_norms
 from normscope.runner.results.selecting import selected
 from normscope.runner.store import DEFAULT_DB, PathLike
 
@@ -57,6 +57,8 @@ def search_private(
 ) -> NormRun:
     """Finds the norms that are robust under private opinions, or does what is missing of such a search.
 
+    Robust means that no lone rival gains, and not success in evolution, which `evolve` tests.
+
     It tests the core set of `from_run`, which is a run or the number of one in `db`; or `norms`, which is a file or a
     list; or else all norms with these `reputations`. `second_order`, `where` and `sample` narrow any of those down.
     The other parameters are those of `simulate`, and `keep_all`.
@@ -69,7 +71,7 @@ def search_private(
 
 def private_parameters(
     *,
-    from_run: NormRun | None = None,
+    from_run: AnyRun | None = None,
     norms: PathLike | Iterable[NormLike] | None = None,
     reputations: int | None = None,
     second_order: bool = False,
@@ -128,13 +130,13 @@ def _with_lengths(search: PrivateSearch, sweeps: int | None, warm_up: int | None
 
 
 def _listed(
-    run: NormRun | None, norms: object, reputations: int | None, narrowing: Selection
-) -> tuple[Families | None, str | None]:
+    run: AnyRun | None, norms: object, reputations: int | None, narrowing: Selection
+) -> tuple[NormRows | None, str | None]:
     """The norms to test as few rows, and their source in words; or None twice, if they are not listed."""
     if run is not None and norms is not None:
         raise InputError("Choose either --from-run or --norms.")
     if run is not None:
-        rows, source = _of_run(run, replace(narrowing, any_bc=False))
+        rows, source = _of_run(with_norms(run, "Give --from-run"), replace(narrowing, any_bc=False))
         if reputations not in (None, rows.k):
             raise InputError(f"Run {run.number} has {rows.k} reputations, not {reputations}. Leave out --reputations.")
     elif norms is not None:
@@ -152,17 +154,17 @@ def _listed(
     return replace(rows, classes=rows.classes + UNKNOWN_CODE), source
 
 
-def _of_run(run: NormRun, selection: Selection) -> tuple[Families, str]:
+def _of_run(run: NormRun, selection: Selection) -> tuple[NormRows, str]:
     if run.is_partial:
         raise InputError(
             f"Run {run.number} of {run.db} is unfinished, so it lacks norms. `{how_to_resume(run.db)}` finishes it."
         )
-    parts = [bare_families(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
+    parts = [NormRows(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
     about = provenance(run, Selection())
-    return Families.joined(parts), f"the {about.subject}{about.qualifier} of a run ({about.description})"
+    return NormRows.joined(parts), f"the {about.subject}{about.qualifier} of a run ({about.description})"
 
 
-def _of_list(norms: object, reputations: int | None) -> tuple[Families, str]:
+def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str]:
     if isinstance(norms, str | os.PathLike):
         read = read_norms(Path(norms), reputations)
         name = "".join(character if character.isprintable() else "?" for character in Path(norms).name)
@@ -188,4 +190,4 @@ def _of_list(norms: object, reputations: int | None) -> tuple[Families, str]:
         )
     for note in notes:
         warnings.warn(for_caller(note), PassedOver, 5)
-    return bare_families(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source
+    return NormRows(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source

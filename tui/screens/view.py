@@ -9,11 +9,13 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
+from normscope.tui.state.setting import Setting
 from normscope.tui.state.workspace import Workspace
 from normscope.tui.text import BAD, GOOD, MUTED, WARNING, Spans, content, joined, length, styled
 from normscope.tui.widgets.controls import TAB_KEYS, Notice, TabBar
 from normscope.tui.widgets.table import Table
+from normscope.tui.widgets.views import view_of
 
 VIEWS = ("runs", "overview", "browse", "inspect", "population")
 _STANDINGS = {"running": ("▶", "$text-primary"), "waiting": ("…", MUTED), "interrupted": ("■", WARNING)}
@@ -21,7 +23,7 @@ _TABS = {name: f"{n} {name.title()}" for n, name in enumerate(VIEWS, 1)}
 _TABS_WIDTH, _BRAND_WIDTH = sum(len(label) + 2 for label in _TABS.values()), 11
 
 
-def standing(run: NormRun) -> Spans:
+def standing(run: AnyRun) -> Spans:
     symbol, style = _STANDINGS.get(run.standing, ("✓", GOOD))
     return styled(f"{symbol} {run.standing}", style)
 
@@ -67,6 +69,14 @@ class View(Screen[None]):
             about.update(content(styled(f"Run {run.number}: {run.parameters}" if run else "", MUTED)))
 
     @property
+    def setting(self) -> Setting:
+        """The model that the numbers on this screen belong to."""
+        return view_of(run).setting if (run := self.workspace.run) else {}
+
+    def come_from(self, other: "View") -> None:
+        """Called when this screen has taken the place of another."""
+
+    @property
     def notice(self) -> Notice:
         return self.query_one("#notice", Notice)
 
@@ -81,8 +91,8 @@ class View(Screen[None]):
         self.follow()
 
     @on(TabBar.Picked, "#views")
-    def _switch(self, event: TabBar.Picked) -> None:
-        self.app.switch_mode(event.name)
+    async def _switch(self, event: TabBar.Picked) -> None:
+        await self.app.run_action(f"view('{event.name}')")
 
     def action_go(self, widget_id: str) -> None:
         """Bind this with priority, or the keys that follow quickly would still go to the old focus."""
