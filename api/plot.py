@@ -82,7 +82,7 @@ def classes(run: RunLike, ax: GivenAxes = None, **selection: Any) -> Figure:
     """How many of the selected norms each class holds. It takes the selection of `count`."""
     found = _statistics(run, selection)
     k = found.run.parameters.reputations
-    return _of_run(found, lambda *_: taxonomy(found.classes, k, found.subject, ax), ax)
+    return _of_run(found, lambda *_: taxonomy(found.classes, k, found.subject, ax, charts.model_of(found)), ax)
 
 
 def sweep(result: Sweep, ax: GivenAxes = None) -> Figure:

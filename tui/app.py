@@ -82,6 +82,7 @@ class Normscope(App[None]):
         while thread.is_alive():
             await asyncio.sleep(0.2)
         self.clear_notifications()
+        compiling.announce_anew()
 
     @work(group="watch")
     async def _watch_database(self) -> None:

@@ -42,7 +42,12 @@ def contents(statistics: Statistics) -> Iterator[Picture | Table]:
     yield _scaling(examples)
     caption = "The number of norms in each class, on a logarithmic scale."
     caption += "" if k == 3 else " A class gives the power of μ with which each fraction scales."
-    yield Picture("taxonomy", "Taxonomy", caption, taxonomy(statistics.classes, k, statistics.subject))
+    yield Picture(
+        "taxonomy",
+        "Taxonomy",
+        caption,
+        taxonomy(statistics.classes, k, statistics.subject, None, charts.model_of(statistics)),
+    )
     yield tables.classes(statistics)
     yield tables.examples(examples, len(statistics.classes))
     yield from _graphs(examples)

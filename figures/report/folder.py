@@ -12,6 +12,7 @@ from normscope.core import InputError
 from normscope.core.interface.arguments import texts
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.sets.selection import Selection
+from normscope.core.theory.model import PUBLIC
 from normscope.figures.canvas import FORMATS, RED, literal, rendered, styled
 from normscope.figures.latex import as_latex
 from normscope.figures.report import page
@@ -19,7 +20,7 @@ from normscope.figures.report.contents import Picture, contents
 from normscope.figures.report.private import private_contents
 from normscope.figures.table import Table, as_csv
 from normscope.runner.engine.progress import watching
-from normscope.runner.files.output import check_outputs, write_file
+from normscope.runner.files.output import check_folder, check_outputs, write_file
 from normscope.runner.results.provenance import Provenance, provenance
 from normscope.runner.results.runs import NormRun, RunLike, as_run
 from normscope.runner.results.selecting import check_answers
@@ -54,8 +55,7 @@ def report(
     formats = (texts(format, "format", " ") or "").lower().replace(",", " ").split()
     if not formats or not set(formats) <= set(FORMATS):
         raise InputError(f"Figures cannot be written as '{','.join(formats)[:40]}'. Choose from pdf, svg and png.")
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give --out a folder.")
+    check_folder(folder)
     with styled():
         if run.parameters.is_estimated:
             selection = check_answers(run, Selection(bc=bc, any_bc=bc is None))
@@ -106,7 +106,9 @@ def _with_progress(items: Iterator[Picture | Table]) -> Iterator[Picture | Table
 
 
 def _table_files(table: Table, about: Provenance, mark: str) -> dict[str, bytes]:
-    source = "; ".join(filter(None, [about.subject, f"run {about.run}: {about.description}", mark]))
+    source = "; ".join(
+        filter(None, [about.subject, "" if about.estimated else PUBLIC, f"run {about.run}: {about.description}", mark])
+    )
     latex = as_latex(replace(table, caption=f"{table.caption} ({source[0].upper()}{source[1:]}.)"))
     return {f"{table.name}.csv": _encoded(as_csv(table, mark)), f"{table.name}.tex": _encoded(latex)}
 

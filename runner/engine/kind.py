@@ -84,7 +84,7 @@ class Kind(BaseModel, ABC):
 
     def result(self, db: Path, run: int, version: str) -> Any:
         """All that a finished run found, if that is one object."""
-        raise InputError(f"Run {run} of {db} is no experiment. Ask about its norms, as with `normscope count`.")
+        raise InputError(f"Run {run} of {db} is no experiment. Choose a run of `simulate` or `evolve`.")
 
     def refusal(self, question: Any) -> str | None:
         """Why such a run cannot answer a question, in words that follow "Run 1". None if it can."""

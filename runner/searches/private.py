@@ -37,6 +37,7 @@ from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
+from normscope.runner.files.lists.spelled import with_equal_reputations
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import AnyRun, NormRun, RunLike, as_run, db_path, open_run, with_norms
@@ -172,9 +173,10 @@ def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str]:
         notes = [f"{norms}: {note}" for note in read.notes]
     else:
         given = [as_norm(norm, reputations) for norm in one_or_several(norms)]
-        if len(sizes := {norm.k for norm in given}) != 1:
-            raise InputError("Give at least one norm, and only norms with the same number of reputations.")
-        k, source, notes = sizes.pop(), "the norms of a list", []
+        if not given:
+            raise InputError("Give at least one norm.")
+        given, notes = with_equal_reputations(given)
+        k, source = given[0].k, "the norms of a list"
         numbers = np.array([norm.id for norm in given], np.int64 if k <= 3 else object)
     different = np.sort(numbers[np.unique(ids.canonical(numbers, k, keeps_g=True), return_index=True)[1]])
     if repeats := len(numbers) - len(different):

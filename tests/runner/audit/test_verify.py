@@ -206,7 +206,7 @@ def test_the_seed_decides_the_sample(sound):
 
 @pytest.mark.parametrize(("sample", "seed"), [(0, 0), (10**9, 0), (5, -1)])
 def test_bad_options_are_refused(sound, sample, seed):
-    with pytest.raises(InputError, match="Choose"):
+    with pytest.raises(InputError, match=r"Choose|seed must be from 0"):
         verify(sound, sample, seed)
 
 

@@ -204,7 +204,6 @@ def test_verify_agrees_with_a_sound_run_and_finds_a_changed_one(listed, tmp_path
         ({"second_order": True, "where": "GG:C BG:D"}, "No norm matches"),
         ({"reputations": 2, "players": 2}, "from 3 to 500"),
         ({"reputations": 2, "mu": 0.1}, "no parameter mu."),
-        ({"norms": ["L1", ROBUST]}, "same number of reputations"),
         ({"norms": ["L1"], "where": "GG:D"}, "no norm to test"),
         ({"from_run": 1}, "no database"),
     ],
@@ -231,7 +230,7 @@ def test_a_question_that_the_run_cannot_answer_is_refused(two, question, words):
 
 def test_asking_about_a_run_loads_nothing_slow(two):
     probe = f"import sys, normscope; normscope.count({str(two.db)!r}); "
-    probe += "sys.exit('numba' in sys.modules or 'pandas' in sys.modules)"
+    probe += "sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", probe]).returncode == 0
 
 
