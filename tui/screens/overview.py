@@ -1,4 +1,4 @@
-"""A run at a glance: its classes, its CESS against b/c, and its stationary fractions; or its estimates."""
+"""A run at a glance: its classes, its CESS against b/c, and its stationary fractions; or its estimates or result."""
 
 import time
 from typing import ClassVar
@@ -14,24 +14,26 @@ from textual.widgets import Static, Tree
 from normscope.core import NormscopeError
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import histograms
-from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View
 from normscope.tui.state.estimates import cooperation_counts
 from normscope.tui.state.listing import RunCache
-from normscope.tui.state.overview import OverviewData, overview_data, stable_curve
+from normscope.tui.state.result import outline
 from normscope.tui.state.workspace import OpenNorms
 from normscope.tui.text import content, styled
 from normscope.tui.threads import abandoning, in_thread
 from normscope.tui.widgets.bars import Bars
-from normscope.tui.widgets.charts import Chart, Curves, HistogramStack, round_ticks
+from normscope.tui.widgets.charts import Chart, Curves, round_ticks
 from normscope.tui.widgets.classes import Classes
 from normscope.tui.widgets.controls import Notice
 from normscope.tui.widgets.estimates import Estimates
-from normscope.tui.widgets.progress import estimate_rows, robust_in_space
+from normscope.tui.widgets.histogram import STACK_BINS, Histogram
+from normscope.tui.widgets.progress import estimate_rows
+from normscope.tui.widgets.result import Result
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
+from normscope.tui.widgets.views import OverviewData, PrivateView, PublicView, ResultView, view_of
 
 _LEAST_REST = 1.0  # seconds
 
@@ -57,8 +59,9 @@ class Overview(View):
             yield Classes(id="classes")
             yield Chart("CESS at every b/c", id="curve")
             yield Bars(id="ratios")
-            yield HistogramStack(id="fractions")
+            yield Histogram(id="fractions")
         yield Estimates(id="estimates")
+        yield Result(id="result")
 
     def _places(self, area: Region) -> layouts.Places:
         if not (self._cache and (found := self._found)):
@@ -72,6 +75,8 @@ class Overview(View):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         run = self.workspace.run
+        if action == "browse":
+            return not (run and isinstance(view_of(run), ResultView))
         return action != "reload" or bool(run and (run.state == "running" or not self._cache))
 
     def follow(self) -> None:
@@ -96,17 +101,14 @@ class Overview(View):
         self._found = None
         self.notice.say(error, notes)
         self.query_one(Chart).show("Reading the run…")
-        self.query_one("#overview").display = self.query_one("#estimate").display = False
+        self.query("#overview, #estimate, #result").set(display=False)
         self.query_one(Estimates).clear()
 
     @work(exclusive=True, group="data")
     async def _show(self, cache: RunCache) -> None:
-        began = time.monotonic()
+        began, view = time.monotonic(), view_of(cache.run)
         try:
-            if isinstance(cache.run.parameters, PrivateSearch):
-                await self._show_estimates(cache, cache.run.parameters)
-            else:
-                await self._show_exact(cache)
+            await getattr(self, f"_show_{view.overview}")(view, cache)
         except NormscopeError as error:
             self._cache = None
             self.refresh_bindings()
@@ -114,23 +116,34 @@ class Overview(View):
         if self._is_resting:  # most of the processor, and of the database's time, is left to the search
             self.set_timer(max(_LEAST_REST, 4 * (time.monotonic() - began)), self._end_rest)
 
-    async def _show_exact(self, cache: RunCache) -> None:
-        found, is_first = await in_thread(overview_data, cache), self._found is None
-        self._show_data(cache.run, found)
+    async def _show_classes(self, view: PublicView, cache: RunCache) -> None:
+        found, is_first = await in_thread(view.overview_data, cache), self._found is None
+        self._show_data(view.run, found)
         self._describe(self._pointed_at or found.selection, quietly=not is_first)
         if found.has_curve:
-            curve = await in_thread(stable_curve, cache)
+            curve = await in_thread(view.stable_curve, cache)
             self.query_one(Chart).show(_curves(curve) if curve else "This run is too large to draw.")
         elif self._is_resting:
             await in_thread(cache.listing, self._described or found.selection)  # the histograms wait for this
 
-    async def _show_estimates(self, cache: RunCache, search: PrivateSearch) -> None:
+    async def _show_estimates(self, view: PrivateView, cache: RunCache) -> None:
         panels = self.query_one(Estimates)
         self.notice.say(None, cache.run.warnings)
-        self._say_estimate(robust_in_space(cache.run))
-        panels.show_tally(cache.run, search)
+        self._say_estimate(view.robust_in_space)
+        panels.show_tally(view)
         with abandoning() as abandoned:
             panels.show_counts(await in_thread(cooperation_counts, cache.all_chunks(abandoned)))
+
+    async def _show_result(self, view: ResultView, cache: RunCache) -> None:
+        if note := view.run.partial_note:
+            self.notice.say(None, [f"There is no result yet. {note}"])
+            return
+        found = await in_thread(outline, view.run)
+        more = len(found.warnings) - 1
+        self._say_estimate([found.heading])
+        rest = [f"There are {more:,} more warnings below the tables."] if more > 1 else found.warnings[1:]
+        self.notice.say(None, [*found.verdict, *found.warnings[:1], *rest])
+        await self.query_one(Result).show(found)
 
     def _say_estimate(self, parts: list[str]) -> None:
         line = self.query_one("#estimate", Static)
@@ -161,7 +174,7 @@ class Overview(View):
 
     @work(exclusive=True, group="fractions")
     async def _describe(self, selection: Selection, quietly: bool = False) -> None:
-        stack, self._described = self.query_one(HistogramStack), selection
+        stack, self._described = self.query_one("#fractions", Histogram), selection
         if (cache := self._cache) is None:
             return
         if not quietly:
@@ -170,7 +183,7 @@ class Overview(View):
         try:
             with abandoning() as abandoned:
                 listing = await in_thread(cache.listing, selection, abandoned)
-            found = await in_thread(histograms, listing.families, stack.BINS)
+            found = await in_thread(histograms, listing.families, STACK_BINS)
         except NormscopeError as error:
             stack.show(str(error))
         else:

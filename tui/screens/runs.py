@@ -15,19 +15,20 @@ from normscope.core.compilation import compiling
 from normscope.runner.engine.progress import duration
 from normscope.runner.kinds.parameters import search_parameters
 from normscope.runner.kinds.search import Search
-from normscope.runner.results.runs import NormRun
+from normscope.runner.results.runs import AnyRun
 from normscope.tui import layouts
 from normscope.tui.screens.view import View, standing
 from normscope.tui.state import background
 from normscope.tui.state.workspace import Changed
-from normscope.tui.text import Text, content, lines
+from normscope.tui.text import WARNING, Text, content, lines, styled
 from normscope.tui.threads import in_thread
 from normscope.tui.widgets.bars import Bars
 from normscope.tui.widgets.controls import Notice, Page
-from normscope.tui.widgets.progress import BlockMap, breakdown, counts, log, progress
+from normscope.tui.widgets.progress import BlockMap, log, progress
 from normscope.tui.widgets.rows import Rows
 from normscope.tui.widgets.table import Table
 from normscope.tui.widgets.tiles import Tiles
+from normscope.tui.widgets.views import view_of
 from normscope.tui.widgets.welcome import Welcome
 
 
@@ -39,7 +40,7 @@ class Runs(View):
         Binding("x", "stop", "Stop", tooltip="Stop this run"),
         Binding("r", "resume", "Resume", tooltip="Resume this run"),
     ]
-    _detailed: tuple[NormRun, bool] | None = None  # the run whose details are shown, and whether it was compiling
+    _detailed: tuple[AnyRun, bool] | None = None  # the run whose details are shown, and whether it was compiling
     _lines = 0, 0  # of its counts and of the bars beside them
 
     def body(self) -> ComposeResult:
@@ -78,7 +79,7 @@ class Runs(View):
         self.refresh_bindings()
 
     @work(exclusive=True, group="details")
-    async def _show_details(self, run: NormRun, is_compiling: bool) -> None:
+    async def _show_details(self, run: AnyRun, is_compiling: bool) -> None:
         panel, blocks, classes = self.query_one("#counts-panel"), self.query_one(BlockMap), self.query_one(Bars)
         if self._detailed and self._detailed[0].number != run.number:
             self._detailed, panel.border_title = None, "Counts"
@@ -88,15 +89,15 @@ class Runs(View):
                 text.update("")
         try:
             done, events = await in_thread(lambda: (run.block_map(), run.events()))
-            totals = await in_thread(run.parameters.totals, run.tally)
+            numbers, title, bars = await in_thread(view_of(run).details)
         except NormscopeError as error:
             self.notice.say(error)
             return
         self._detailed = run, is_compiling
         blocks.show(done, progress(run))
         panel.border_title = "Counts so far (partial)" if run.is_partial else "Counts"
-        self.query_one("#counts", Static).update(lines(numbers := counts(run, totals)))
-        title, bars = breakdown(run, totals)
+        numbers += [styled(f"! {note}", WARNING) for note in run.warnings if note != run.partial_note]
+        self.query_one("#counts", Static).update(lines(numbers))
         classes.border_title = title + " (partial)" * run.is_partial
         classes.show_counts(bars)
         # Remarks wrap, and 39 characters fit on a line.
@@ -154,7 +155,7 @@ class Runs(View):
         self.app.switch_mode("overview")
 
 
-def _line(run: NormRun) -> list[Text]:
+def _line(run: AnyRun) -> list[Text]:
     blocks = f"{run.blocks_done:,}/{run.blocks_total:,}"
     shard = f"shard {run.shard}/{run.shards} of " if run.shard and run.is_partial else ""
     return [str(run.number), standing(run), blocks, duration(run.seconds), f"{shard}{run.parameters}"]
