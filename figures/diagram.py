@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -10,6 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
+
+from normscope.core.interface.arrays import Floats
 
 _SIZES = {Text: "fontsize", Line2D: "linewidth", Patch: "linewidth", FancyArrowPatch: "mutation_scale"}
 
@@ -47,12 +50,16 @@ class _Zoom(Artist):
         ]
 
     @property
+    def pixels(self) -> Floats:
+        """How many there is room for in a unit, across and up."""
+        return np.array(self.frame.bbox.size) / self.extent.size
+
+    @property
     def factor(self) -> float:
-        return float(min(1, *self.frame.bbox.size / self.extent.size / self.frame.figure.dpi / self.unit))
+        return float(min(1, self.pixels.min() / self.frame.figure.dpi / self.unit))
 
     def draw(self, renderer: RendererBase) -> None:
-        pixels = self.frame.bbox.size / self.extent.size
-        shown = self.extent.expanded(*pixels / pixels.min())
+        shown = self.extent.expanded(*self.pixels / self.pixels.min())
         self.frame.set_xlim(shown.x0, shown.x1, emit=False)
         self.frame.set_ylim(shown.y0, shown.y1, emit=False)
         factor = self.factor

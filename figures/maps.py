@@ -12,7 +12,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from normscope.core.interface.arrays import Floats
 from normscope.core.theory.model import PublicModel
 from normscope.core.theory.taxonomy import CLASSES, UNCLASSIFIED
-from normscope.figures.panels import GivenAxes, colour_bar, lettered, panels
+from normscope.figures.panels import GivenAxes, colour_bar, lettered, listed, panels
 
 Point = tuple[PublicModel, dict[str, int]]  # the parameters, and the core set by class
 _MOST_THRESHOLDS, _MOST_TICKS = 4, 5
@@ -31,6 +31,8 @@ def map_figure(points: list[Point], ax: GivenAxes = None) -> tuple[Figure, Axes]
     by_type = {model: _by_type(classes) for model, classes in points}
     names = ["core set", *sorted({name for counts in by_type.values() for name in +counts} - {"core set"})]
     columns = len(names) if len(levels) > 1 or len(names) < 4 else math.ceil(len(names) / 2)
+    if len(listed(ax)) == 1:  # one ax is rarely wide enough for a row
+        columns = math.ceil(math.sqrt(len(levels) * len(names)))
     rows = math.ceil(len(levels) * len(names) / columns)
     figure, grid = panels((3.0 * columns, 2.75 * rows + 0.2), ax, rows, columns)
     maps = [(level, name) for level in levels for name in names]

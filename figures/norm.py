@@ -40,7 +40,8 @@ def norm_figure(norm: Norm, ax: GivenAxes = None) -> Figure:
         for i in range(k):
             _reputation(axes, norm, i, (i + 0.5) * width, 0.13, radius)
             _reputation(axes, norm, i, -0.14, -(i + 0.5) * height, radius)
-        for (donor, recipient), action in np.ndenumerate(norm.P):
+        for donor, recipient in np.ndindex(k, k):
+            action = int(norm.P[donor, recipient])
             left, top = recipient * width, -donor * height
             axes.add_patch(Rectangle((left, top), width, -height, fc=_GROUNDS[action], ec=GREY, lw=0.6, zorder=0))
             for taken, depth in ((action, 0.28), (1 - action, 0.73)):

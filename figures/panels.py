@@ -14,7 +14,7 @@ from matplotlib.image import AxesImage
 from matplotlib.legend import Legend
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, BboxBase
 
 from normscope.core import InputError
 from normscope.figures.canvas import INK, drawable, literal, rendered, styled
@@ -138,7 +138,7 @@ def caption(axes: Axes, text: str, below: Legend | None = None) -> None:
     as_title(note)
 
 
-def _foot(axes: Axes, key: Legend | None, renderer: RendererBase) -> Bbox:
+def _foot(axes: Axes, key: Legend | None, renderer: RendererBase) -> BboxBase:
     if key:
         return key.get_window_extent(renderer) if key.get_visible() else key.parent.bbox
     return axes.get_tightbbox(renderer, bbox_extra_artists=[]) or axes.bbox  # this also puts an inset in its place

@@ -20,8 +20,8 @@ def scan_figure(scan: Scan, ax: GivenAxes = None) -> Figure:
     cooperation, low, high = (np.array([p[key] for p in points]) for key in ("cooperation", "bc_low", "bc_high"))
     top.plot(mu, cooperation, "o-", c=INK, ms=2.5)
     top.axhline(threshold, c=GREY, ls="--", lw=0.8, label=f"a CESS needs {threshold:g}")
-    top.set(ylabel="cooperation level $p_c$")
-    entitle(top, literal(scan.heading, 64 if ax is None else 44), size=8)
+    top.set(ylabel="cooperation\nlevel $p_c$")
+    entitle(top, literal(":\n".join(scan.heading.rsplit(": ", 1)), 56), size=8)
     key(top, *top.get_legend_handles_labels())
     _ranges(bottom, mu, low, high, np.array([analysis.is_cooperative for analysis in scan.analyses]))
     for axes in (top, bottom):
@@ -46,8 +46,8 @@ def _ranges(axes: Axes, mu: Floats, low: Floats, high: Floats, is_cooperative: B
     axes.axhline(CORE_RANGE[0], c=GREY, ls="--", lw=0.8)
     axes.axhline(CORE_RANGE[1], c=GREY, ls="--", lw=0.8, label="range of the core set")
     ticks = [m * 10**e for e in range(5) for m in ((1, 2, 5) if top <= 100 else (1,)) if m * 10**e <= top]
-    axes.set(yscale="log", ylim=(1, top), ylabel="$b/c$ at which it is stable")
+    axes.set(yscale="log", ylim=(1, top), ylabel="$b/c$ at which\nit is stable")
     axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.yaxis.set_minor_formatter(NullFormatter())
-    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.02), "borderaxespad": 0}
-    key(axes, *axes.get_legend_handles_labels(), ncols=3, handlelength=1.4, **above)
+    handles, labels = axes.get_legend_handles_labels()
+    key(axes, handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, handlelength=1.4, borderaxespad=0)

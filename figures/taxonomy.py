@@ -43,10 +43,11 @@ def taxonomy(classes: dict[str, int], k: int, subject: str, ax: GivenAxes = None
         text = (f"{n:,}" if n < 10**12 else f"{n:.3e}") + (f" ({n / total:.2%})" if n else "")
         bars.annotate(text, (max(float(n), 0.5), y), (3, 0), textcoords="offset points", va="center", size=7.5)
     bars.set_xscale("log")
-    bars.set(xlabel=f"number of norms\n({literal(subject)})", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
+    bars.set(xlabel=f"number of norms\n({literal(subject, 48)})", xlim=(0.5, 2 * most), ylim=(len(rows) - 0.4, -0.6))
     bars.xaxis.set_minor_locator(NullLocator())
     bars.set_yticks(range(len(rows)), list(rows))
     bars.tick_params(axis="y", length=0)
+    bars.spines[["top", "right"]].set_visible(False)  # the numbers run past them
     name_model(bars, model)
     return figure
 

@@ -61,7 +61,7 @@ def evolution_figure(evolutions: Evolution | Sequence[Evolution], ax: Axes | Non
 
 def _draw(ax: Axes, result: Evolution, parts: list[str]) -> str:
     """Returns the heading, which ends in `parts`."""
-    count, names = len(result.names), [name_as_text(name) for name in result.labels]
+    count, names = len(result.names), [name_as_text(name, 22) for name in result.labels]
     corners = np.exp(1j * np.pi * ((1 if count == 2 else 0.5) + 2 * np.arange(count) / count))
     radius, unit = (_RADIUS, 1.0) if count <= 3 else (0.7 * _RADIUS, 1.35)
     texts = [f"{name}\n{share:.1%}" for name, share in zip(names, result.abundances, strict=True)]

@@ -1,5 +1,7 @@
 """The matrix of who thinks what of whom."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -33,8 +35,8 @@ def opinions_figure(simulation: Simulation, ax: Axes | None = None) -> Figure:
         colours = ListedColormap([_COLOURS[key] for key in keys])
     lowest, edges = -(scores or 0), (0.5, size + 0.5, size + 0.5, 0.5)
     limits = (lowest - 0.5, lowest + len(keys) - 0.5)
-    # A layout cannot keep the words around square axes in their place.
-    image = axes.imshow(matrix + lowest, colours, clim=limits, extent=edges, interpolation="none", aspect="auto")
+    aspect: Literal["auto", "equal"] = "equal" if ax is None else "auto"  # a square would not fill the caller's axes
+    image = axes.imshow(matrix + lowest, colours, clim=limits, extent=edges, interpolation="none", aspect=aspect)
     if scores:
         colour_bar(image, (1.04, 0.2, 0.04, 0.6), label="score", ticks=sorted({-scores, 0, scores}))
     else:
@@ -54,7 +56,7 @@ def _mark_norms(ax: Axes, result: Simulation) -> None:
     is_crowded = len(names) > 1 and np.diff(middles).min() / ends[-1] < 0.025 * longest
     ax.set_xticks(middles, names, rotation=90 if is_crowded else 0)
     ax.set_yticks(middles, names, rotation=0 if is_crowded else 90, va="center")
-    ax.tick_params(length=0)
+    ax.tick_params(length=0, labelsize=8)
     ax.spines[:].set_visible(True)
     for end in ends[:-1]:
         for line in (ax.axhline, ax.axvline):

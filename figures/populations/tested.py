@@ -8,7 +8,7 @@ from normscope.core.interface.arrays import Floats
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening.tested import Tested
 from normscope.core.theory.taxonomy import CLASSES, class_name
-from normscope.figures.canvas import class_colour
+from normscope.figures.canvas import class_colour, literal
 from normscope.figures.panels import GivenAxes, name_model, panels
 
 _BINS = 50
@@ -31,6 +31,6 @@ def cooperation_figure(rows: Tested, subject: str, ax: GivenAxes = None) -> Figu
         axes.set(yscale="log", ylim=(0.5, 3 * len(values)), ylabel=f"{name} norms".strip())
         axes.yaxis.set_minor_locator(NullLocator())
         axes.tick_params(labelbottom=axes is stack[-1])
-    stack[-1].set_xlabel(f"estimated cooperation\n({subject})")
+    stack[-1].set_xlabel(f"estimated cooperation\n({literal(subject, 48)})")
     name_model(stack[-1], WHAT_ROBUST_MEANS)
     return figure

@@ -1,6 +1,5 @@
 """Writes a run's figures and tables to a folder, with one page over them."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -123,8 +122,8 @@ def stamp(drawing: Figure | Axes, run: NormRun) -> None:
     """A figure travels without its page, so one of anything but a whole search says so on its face."""
     if text := "; ".join(filter(None, [_mark(run), *(f"only {part}" for part in run.parameters.restrictions)])):
         frame = drawing.transAxes if isinstance(drawing, Axes) else drawing.transFigure
-        text = literal(textwrap.fill(text, 80))  # it may hold the name of a file
-        drawing.text(0, 1.01, text, color=RED, weight="bold", va="bottom", transform=frame)
+        text = literal(text, 48 if isinstance(drawing, Axes) else 80)  # it may hold the name of a file
+        drawing.text(0, 1.01, text, color=RED, size=8, weight="bold", va="bottom", transform=frame)
 
 
 def _notes(statistics: Statistics) -> list[str]:

@@ -1,12 +1,20 @@
+from itertools import combinations
+
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 import normscope as ns
 from support import PRIVATE_TWO
 
 pytestmark = pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.Caveat")
+SHORT = {"players": 8, "sweeps": 320, "warm_up": 20}
+CASES = [*ns.plot.__all__, "graph measured", "grid maps", "sweep maps"]
 
 
 @pytest.fixture(scope="module")
@@ -14,11 +22,17 @@ def drawings(searched, tmp_path_factory):
     run = searched("second-order", second_order=True)
     swept = ns.sweep(tmp_path_factory.mktemp("sweep") / "n.db", mu=[0.001, 0.002], second_order=True)
     scanned = ns.scan("C2P2R1", [0.001, 0.05])
-    given = {"graph": "L6", "scaling": "L6", "scan": scanned, "sweep": swept}
-    short = {"players": 10, "sweeps": 640, "warm_up": 200}
-    simulations = [ns.simulate("L3", mu_p=mu, **short) for mu in (0.01, 0.1)]
+    mapped = ns.sweep(
+        tmp_path_factory.mktemp("maps") / "n.db", mu_e=[0.001, 0.002], mu_a=[0.001, 0.002], second_order=True
+    )
+    given = {"norm": "Two Strikes", "graph": "C3P2R1", "scaling": "L6", "scan": scanned}
+    given |= {"sweep": swept, "sweep maps": mapped}
+    simulations = [ns.simulate("L3", mu_p=mu, **SHORT) for mu in (0.01, 0.1)]
     given |= {"opinions": simulations[0], "time_course": simulations, "error_rates": simulations}
-    given |= {"evolution": ns.evolve("L3", **short), "cooperation": searched("private-two", **PRIVATE_TWO)}
+    given |= {"evolution": ns.evolve("L3", **SHORT), "cooperation": searched("private-two", **PRIVATE_TWO)}
+    given |= {"graph measured": ns.simulate("Two Strikes", **SHORT)}
+    given |= {"grid": ns.evolve("L3", vary={"bc": [2, 3, 5]}, **SHORT)}
+    given |= {"grid maps": ns.evolve("L3", vary={"bc": [2, 3, 5], "selection": [0.1, 1]}, **SHORT)}
     return given | dict.fromkeys(("cess_by_bc", "classes", "fractions"), run)
 
 
@@ -35,6 +49,145 @@ def test_a_figure_is_returned_or_drawn_on_the_given_axes(drawings, name, tmp_pat
     assert getattr(ns.plot, name)(drawings[name], ax=right) is figure
     assert all(axes.has_data() for axes in right.child_axes or [right])
     assert not (left.has_data() or figure.legends or figure.texts) and dict(matplotlib.rcParams) == before
+
+
+def plotted(drawings, case, **options):
+    return getattr(ns.plot, case.split()[0])(drawings[case], **options)
+
+
+def written(figure):
+    """Each text that a rendering really draws, with its box."""
+    found, draw = {}, Text.draw
+
+    def noting(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip():
+            found[text] = Text.get_window_extent(text, renderer)
+
+    FigureCanvasAgg(figure).draw()
+    figure.set_layout_engine("none")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", noting)
+        figure.canvas.draw()
+    return found
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in written(figure)).replace("\n", " ")
+
+
+def ink(axes):
+    """The box around all pixels that these axes colour, in fractions of the figure."""
+    for other in axes.figure.axes:
+        other.set_visible(other is axes)
+    axes.figure.canvas.draw()
+    is_inked = (np.asarray(axes.figure.canvas.buffer_rgba()) < 250).any(2)[::-1].T
+    places = np.argwhere(is_inked)
+    return Bbox(np.array([places.min(0), places.max(0) + 1]) / is_inked.shape)
+
+
+def check_fit(figure):
+    """Upright texts keep clear of each other, and each plot of the others and of the figure's edge."""
+    boxes = {text: box.padded(-1) for text, box in written(figure).items() if text.get_rotation() % 90 == 0}
+    assert [(one, other) for one, other in combinations(boxes, 2) if boxes[one].overlaps(boxes[other])] == []
+    inks = [ink(axes) for axes in figure.axes]
+    assert all(box.p0.min() > 0 and box.p1.max() < 1 for box in inks)
+    assert not any(one.overlaps(other) for one, other in combinations(inks, 2))
+    return inks
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.parametrize(("size", "columns"), [((7, 3), 2), ((3.4, 3), 1)])
+@pytest.mark.parametrize("case", CASES)
+def test_a_plot_stays_within_its_share(drawings, case, size, columns, layout):
+    figure = Figure(size, layout=layout)
+    for axes in figure.subplots(1, columns, squeeze=False).flat:
+        plotted(drawings, case, ax=axes)
+    assert min(text.get_fontsize() for text in written(figure)) > 3.5
+    for place, box in enumerate(check_fit(figure)):
+        assert place / columns <= box.x0 < box.x1 <= (place + 1) / columns
+        assert box.width > 0.5 / columns and box.height > 0.7
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("layout", [None, "constrained", "tight"])
+def test_different_plots_share_a_figure(drawings, layout):
+    figure = Figure((7, 8), layout=layout)
+    for place, case in enumerate(["graph", "grid", "scan", "classes", "evolution", "error_rates"], 1):
+        plotted(drawings, case, ax=figure.add_subplot(3, 2, place))
+    check_fit(figure)
+
+
+def test_two_graphs_side_by_side():
+    figure = Figure((7, 3))
+    for axes, norm in zip(figure.subplots(1, 2), ["Two Strikes", "173801576886"], strict=True):
+        ns.plot.graph(norm, axes)
+    check_fit(figure)
+
+
+def test_axes_without_a_grid_keep_clear_of_each_other():
+    figure = Figure((7, 3))
+    for axes in [figure.add_axes((left, 0.1, 0.42, 0.8)) for left in (0.05, 0.55)]:
+        ns.plot.scaling("L6", axes)
+    check_fit(figure)
+
+
+def test_fitted_axes_can_be_twinned_and_drawn_on_again():
+    axes = Figure((7, 3)).subplots(1, 2)[1]
+    ns.plot.scaling("L6", axes)
+    place = axes.get_position().bounds
+    axes.clear()
+    ns.plot.scaling("L6", axes)
+    assert axes.twinx().get_position().bounds == pytest.approx(place, abs=0.01) and place[2] < 0.33
+
+
+def test_axes_with_room_keep_their_place_and_their_look():
+    axes = Figure((12, 9)).add_subplot()
+    place = axes.get_position().bounds
+    ns.plot.scaling("L6", axes)
+    assert axes.get_position().bounds == pytest.approx(place) and axes.xaxis.label.get_fontsize() == 10
+
+
+def test_text_too_small_to_read_gets_a_remark():
+    with pytest.warns(ns.Caveat, match="Give larger axes"):
+        ns.plot.graph("C3P2R1", Figure((1.2, 1)).add_subplot())
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("is_own", [True, False])
+@pytest.mark.parametrize("case", CASES)
+def test_title_and_legend_can_be_turned_off(drawings, case, is_own):
+    def parts(**options):
+        figure = plotted(drawings, case, ax=None if is_own else Figure((9, 7)).add_subplot(), **options)
+        has_key = bool(figure.findobj(Legend) or figure.findobj(lambda artist: hasattr(artist, "_colorbar")))
+        text = words(figure)
+        return any(title in text for title in ("public rep", "private op", "Two Strikes", "Robust")), has_key
+
+    has_key = case not in ("fractions", "classes", "evolution", "cooperation")
+    assert (parts(title=False), parts(legend=False)) == ((False, has_key), (True, False))
+
+
+def test_the_callers_title_stays_if_ours_is_off():
+    axes = Figure().add_subplot(title="(a)")
+    ns.plot.norm("L6", axes, title=False)
+    assert axes.get_title() == "(a)"
+
+
+@pytest.mark.thorough
+@pytest.mark.filterwarnings("ignore::normscope.core.interface.errors.PassedOver")
+@pytest.mark.parametrize("name", ["a$_$", "q = $x$", "β_μp", "_hidden", "規範", "A very long name. " * 3 + "Indeed"])
+def test_a_users_name_is_shown_as_text(name):
+    norm = ns.parse_norm("L3").named(name)
+    alone, mixed = ([ns.simulate(norms, mu_p=mu, **SHORT) for mu in (0.01, 0.1)] for norms in (norm, [norm, "ALLD"]))
+    given = {"norm": norm, "graph": norm, "scaling": norm, "graph measured": alone[0], "opinions": mixed[0]}
+    given |= {"time_course": mixed, "error_rates": alone, "evolution": ns.evolve(norm, **SHORT)}
+    given |= {"grid": ns.simulate([norm, "L6"], vary={"bc": [2, 3]}, **SHORT)}
+    given |= {"grid maps": ns.evolve(norm, vary={"bc": [2, 3], "selection": [0.1, 1]}, **SHORT)}
+    for case in given:
+        figure = plotted(given, case, ax=Figure((4.5, 4)).add_subplot())
+        assert name.replace("$", r"\$").replace("規範", "(U+898F)(U+7BC4)") in words(figure), case
+        check_fit(figure)
 
 
 def test_a_scan_draws_its_numbers():
