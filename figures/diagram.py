@@ -52,7 +52,7 @@ class _Zoom(Artist):
     @property
     def pixels(self) -> Floats:
         """How many there is room for in a unit, across and up."""
-        return np.array(self.frame.bbox.size) / self.extent.size
+        return np.asarray(np.divide(self.frame.bbox.size, self.extent.size))
 
     @property
     def factor(self) -> float:

@@ -201,7 +201,7 @@ def _shrink(axes: Axes, size: float) -> None:
             artist.set_fontsize(min(size, artist.get_fontproperties().get_size()))
         elif isinstance(artist, Axis) and is_small:
             artist.labelpad *= _STEP
-            artist.set_tick_params(pad=artist.majorTicks[0].get_pad() * _STEP, length=0.4 * size)
+            artist.set_tick_params(pad=0.4 * size, length=0.4 * size)
         elif isinstance(artist, Line2D) and is_small:
             artist.set(linewidth=artist.get_linewidth() * _STEP, markersize=artist.get_markersize() * _STEP)
 

@@ -47,7 +47,8 @@ def write_graph(source: "Analysis | Simulation", path: Path) -> None:
 def graphs(sources: "Mapping[str, Analysis | Simulation]") -> Figure:
     """Draws norms of one model under their titles, two abreast, over one key."""
     subjects = [_subject(source) for source in sources.values()]
-    layouts = [lay_out(subject.transitions) for subject in subjects]
+    arrange = lay_out if len(subjects) > 1 else tightest  # several look better at one size
+    layouts = [arrange(subject.transitions) for subject in subjects]
     extent = _extent(np.concatenate([layout.extent for layout in layouts]), _GAP / 2)
     columns, rows, height = min(2, len(layouts)), math.ceil(len(layouts) / 2), extent.height + _TITLE
     figure = StyledFigure((columns * extent.width, rows * height))

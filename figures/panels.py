@@ -14,7 +14,7 @@ from matplotlib.image import AxesImage
 from matplotlib.legend import Legend
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox, BboxBase
+from matplotlib.transforms import Bbox
 
 from normscope.core import InputError
 from normscope.figures.canvas import INK, drawable, literal, rendered, styled
@@ -73,7 +73,7 @@ def panels(
     for row, column in np.ndindex(rows, columns):
         box = Bbox.from_bounds(column / columns, 1 - (row + 1) / rows, 0.85 / columns, 0.85 / rows)
         given[0].inset_axes(box.bounds).set_axes_locator(Inset(given[0], row, column, box))
-    return owner, list(insets(given[0]))
+    return owner, list(insets(given[0]))[-rows * columns :]
 
 
 def listed(ax: GivenAxes) -> list[Axes]:
@@ -138,9 +138,9 @@ def caption(axes: Axes, text: str, below: Legend | None = None) -> None:
     as_title(note)
 
 
-def _foot(axes: Axes, key: Legend | None, renderer: RendererBase) -> BboxBase:
+def _foot(axes: Axes, key: Legend | None, renderer: RendererBase) -> Bbox:
     if key:
-        return key.get_window_extent(renderer) if key.get_visible() else key.parent.bbox
+        return key.get_window_extent(renderer) if key.get_visible() else Bbox(key.get_bbox_to_anchor().get_points())
     return axes.get_tightbbox(renderer, bbox_extra_artists=[]) or axes.bbox  # this also puts an inset in its place
 
 

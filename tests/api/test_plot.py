@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
@@ -166,6 +167,11 @@ def test_title_and_legend_can_be_turned_off(drawings, case, is_own):
 
     has_key = case not in ("fractions", "classes", "evolution", "cooperation")
     assert (parts(title=False), parts(legend=False)) == ((False, has_key), (True, False))
+
+
+def test_the_caption_of_a_graph_is_saved_without_the_key_above_it(tmp_path):
+    ns.plot.graph("L6", legend=False).savefig(tmp_path / "graph.png")
+    assert imread(tmp_path / "graph.png")[-40:].min() < 0.5
 
 
 def test_the_callers_title_stays_if_ours_is_off():
