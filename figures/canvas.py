@@ -26,7 +26,7 @@ FORMATS = tuple(_METADATA)
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Blue and red are kept for C and D.
 BLUE, RED, INK, GREY = "#0072b2", "#cc3311", "#222222", "#777777"
 PALETTE = ("#009e73", "#e69f00", "#aa4499", "#56b4e9", "#999933", GREY)
-MARKERS = "os^Dv<PX"
+MARKERS = "os^Dv<>p"
 
 _STYLE: dict[str, Any] = {
     "font.size": 8,

@@ -53,9 +53,9 @@ class Layout:
 
     @property
     def is_clear(self) -> bool:
-        """Whether each label keeps away from the nodes, with room for an arrow's head, and from all other arrows."""
+        """Whether each label leaves enough of its arrow to show any dashes, and keeps away from all other arrows."""
         nodes = np.array(list(self.nodes.values()))
-        return all(label.distance(nodes) > NODE_RADIUS + 0.14 for label in self.labels.values()) and all(
+        return all(label.distance(nodes) > NODE_RADIUS + 0.275 for label in self.labels.values()) and all(
             self.labels[one].distance(np.append(self.paths[other], self.labels[other].outline)) > 0.04
             for one, other in permutations(self.paths, 2)
         )
