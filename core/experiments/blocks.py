@@ -10,6 +10,7 @@ import numpy as np
 from normscope.core.experiments.experiment import Experiment
 from normscope.core.experiments.plans import Plan, plan_of
 from normscope.core.interface.arrays import Floats, Tally
+from normscope.core.populations.model import OF_BIT_KERNELS
 from normscope.core.populations.replicates import Measurement
 from normscope.core.populations.sampling import words_in_a_sweep
 
@@ -76,10 +77,14 @@ def core_seconds(experiment: Experiment) -> float:
 
 
 def _core_seconds(plan: Plan) -> float:
+    """Fitted to one machine, on which it is mostly right within a factor of two."""
     model, size, k = plan.point.model, sum(plan.point.players), max(norm.k for norm in plan.point.norms)
-    planes = 2 * model.scores if model.scores else k - 1
-    nanoseconds = (6 + 3 * planes * (1 + 2 * (model.mu_a > 0)) + k * k * (k - 1)) * (1 if size <= 64 else 1.5)
-    return len(plan) * (_sweeps(plan) * words_in_a_sweep(size) * nanoseconds * 1e-9 + 4e-4 + size * size * 2e-8)
+    planes, words = 2 * model.scores if model.scores else k - 1, words_in_a_sweep(size) / size
+    for_a_word = 2 + (planes * (1 + 2 * (model.mu_a > 0)) + k * k * (k - 1) / 4) * (1 + 1.5 * (plan.mixtures > 0))
+    nanoseconds = 6 + words * for_a_word * 1.3  # for a round
+    if model.beyond(OF_BIT_KERNELS):
+        nanoseconds = (12 * size + 50_000 / size) * (1 + 7 * (plan.mixtures > 0))
+    return len(plan) * (_sweeps(plan) * (size * nanoseconds + 100) * 1e-9 + 8e-4 + size * size * 5e-9)
 
 
 def bytes_needed(experiment: Experiment) -> float:

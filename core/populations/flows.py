@@ -48,7 +48,7 @@ def _of_a_replicate(game: Game, players: int, sampling: Sampling, number: int) -
     between, looks = max(1, sum(sampling.halves(number)) // _LOOKS), []
     for sweeps in (sampling.warm_up, *[between] * (_LOOKS - 1)):
         for done in range(0, sweeps, sweeps_at_once(players)):
-            batch.play(batch.source.draw(min(sweeps_at_once(players), sweeps - done)))
+            batch.advance(min(sweeps_at_once(players), sweeps - done))
         # Opinions can change periodically, so a copy goes on to a random moment of the next sweep.
         opinions_of = batch.opinions()[: 1 if game.parameters.is_public else players].T.copy()
         play_plainly(

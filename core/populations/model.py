@@ -5,7 +5,7 @@ runs all derive from `OPTIONS`.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
 from typing import Any, TypedDict
 
@@ -16,6 +16,8 @@ from normscope.core.theory.model import LARGEST_BC
 LARGEST_SCORE = 20
 SMALLEST_PROBABILITY = 1e-9  # far above the precision with which random events are drawn
 USUAL_BC = 5.0
+# The options that the kernels in fast/ know. Any other is played by the plain loop alone, until they learn it.
+OF_BIT_KERNELS = frozenset({"opinions", "observation", "mu_p", "mu_e", "mu_a", "scores", "start"})
 
 
 @dataclass(frozen=True)
@@ -166,8 +168,12 @@ class PopulationModel:
 
     def stored(self) -> dict[str, Any]:
         """The values for a database. A later option is left out at its default, so that older runs stay the same."""
-        is_used = {name: value != getattr(PopulationModel, name) for name, value in vars(self).items()}
-        return {name: value for name, value in vars(self).items() if is_used[name] or OPTIONS[name].format_version <= 2}
+        first = [name for name, option in OPTIONS.items() if option.format_version <= 2]
+        return {name: getattr(self, name) for name in (*first, *self.beyond(first))}
+
+    def beyond(self, known: Collection[str]) -> list[str]:
+        """The options that are not at their defaults, apart from those that are `known`."""
+        return [name for name in OPTIONS if name not in known and getattr(self, name) != getattr(PopulationModel, name)]
 
     @property
     def headings(self) -> dict[str, str]:

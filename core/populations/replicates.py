@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.populations.batches import PlainBatch, batch_for
 from normscope.core.populations.fast.batch import Batch, Game, Mixture, Sums
 from normscope.core.populations.fast.events import sweeps_at_once
 from normscope.core.populations.sampling import Sampling
@@ -40,12 +41,12 @@ class Replicate:
     def run(self, played: Callable[[int], None] = lambda _: None) -> Measurement:
         """Tells `played` of its sweeps every few milliseconds. That can raise an exception to end the replicate."""
         seed = np.random.SeedSequence(self.sampling.seed, spawn_key=(self.number, self.batch))
-        batch = Batch(self.game, self.mixtures, seed, self.with_opinions)
+        batch = batch_for(self.game, self.mixtures, seed, self.with_opinions)
         at_once, halves, sums = sweeps_at_once(batch.size), self.sampling.halves(self.number), []
         times, helping_until, so_far, now = [0] if self.batch else self.sampling.times.tolist(), [0], 0, 0
         for sweeps in (self.sampling.warm_up, *halves):
             for done in range(0, sweeps, at_once):
-                helping = batch.play(batch.source.draw(min(at_once, sweeps - done)))[:, 0].cumsum()
+                helping = batch.advance(min(at_once, sweeps - done))[:, 0].cumsum()
                 ending = times[len(helping_until) : bisect(times, now + len(helping))]
                 helping_until += [so_far + int(helping[time - now - 1]) for time in ending]
                 so_far, now = so_far + int(helping[-1]), now + len(helping)
@@ -61,7 +62,7 @@ class Replicate:
         return measured if self.batch else self._in_detail(measured, batch, helping_until, *sums[1:])
 
     def _in_detail(
-        self, measured: Measurement, batch: Batch, helping_until: list[int], first: Sums, second: Sums
+        self, measured: Measurement, batch: Batch | PlainBatch, helping_until: list[int], first: Sums, second: Sums
     ) -> Measurement:
         intended = np.diff(helping_until) / (np.diff(self.sampling.times) * batch.size * (batch.size - 1))
         holders, players = first.holders + second.holders, np.array(self.mixtures[0].players)

@@ -17,6 +17,7 @@ from normscope.core.norms.notation import name_of
 from normscope.core.populations.estimates import caveats, mean_and_error
 from normscope.core.populations.fast.batch import Game
 from normscope.core.populations.flows import MeasuredEdge, measured_flows
+from normscope.core.populations.model import OF_BIT_KERNELS
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import (
     Measurement,
@@ -174,6 +175,8 @@ class Simulation(Result):
         """The edges of the transition graph as observers judge, commonest first. They are measured on first use."""
         if len(self.norms) > 1 or self.parameters.scores:
             raise InputError("A transition graph is for one norm alone, without scores. Simulate that.")
+        for name in self.parameters.beyond(OF_BIT_KERNELS):
+            raise InputError(f"A transition graph cannot be measured with {name}. Leave that out.")
         return measured_flows(Game(self.norms, self.parameters), self.size, self.sampling)
 
     def estimates_of(self, s: int) -> dict[str, Any]:

@@ -40,7 +40,8 @@ class ExactSearch(Search):
 
     def as_json(self) -> dict[str, Any]:
         """Of a list of rules, which can be long, this gives only the length."""
-        return self.model_copy(update={"rules": None}).stored() | {"rules": self.rules and len(self.rules)}
+        without = self.model_copy(update={"rules": None}).stored() | self.unknown
+        return without | {"rules": self.rules and len(self.rules)}
 
     @property
     def donors(self) -> int:

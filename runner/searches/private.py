@@ -26,7 +26,7 @@ from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit
+from normscope.core.populations.model import OF_BIT_KERNELS, OPTIONS, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import MOST_NUMBERED, Listed
@@ -90,6 +90,8 @@ def private_parameters(
 ) -> PrivateSearch:
     check_names(model, [*OPTIONS, *inspect.signature(private_parameters).parameters][:-1])
     population, robustness = PopulationModel.given(**model), Robustness(min_cooperation, tolerance)
+    for name in population.beyond(OF_BIT_KERNELS):
+        raise InputError(f"The search cannot take {name}. Leave it out, or try single norms with simulate.")
     reputations = None if reputations is None else len(letters(whole_number(reputations, "reputations")))
     narrowing = Selection(any_bc=True, second_order=second_order, where=where)
     rows, source = _listed(from_run, norms, reputations, narrowing)

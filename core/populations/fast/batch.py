@@ -80,6 +80,9 @@ class Batch:
         )
         self.source = EventSource(self.size, parameters, for_events)
 
+    def advance(self, sweeps: int) -> Ints:
+        return self.play(self.source.draw(sweeps))
+
     def play(self, events: Events) -> Ints:
         """Plays at most `sweeps_at_once`, and returns in how many pairs the donor would help, by [sweep, mixture]."""
         k, lanes = self._packed.acting.shape[1], tuple(range(self.group_of.shape[1]))

@@ -339,3 +339,10 @@ def test_dasks_log_is_left_as_it_was():
     with dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}), pytest.raises(NormscopeError, match="reach"):
         Cluster(address, print, lambda: None)
     wait_until(lambda: not logger.filters, 20)
+
+
+@pytest.mark.thorough
+def test_an_experiment_gives_the_same_numbers_on_a_cluster(empty, tmp_path):
+    empty.add_workers(1)
+    command = ("evolve", "L1", "--players", 6, "--sweeps", 640, "--vary", "mu-p=0.01,0.1", "--json")
+    assert cli(*command, "--db", tmp_path / "e.db", "--scheduler", empty.address).stdout == cli(*command).stdout

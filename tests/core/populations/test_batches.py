@@ -1,0 +1,49 @@
+"""An option that the bit kernels do not know is played by the plain loop, or refused. It is never ignored."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from normscope import InputError, evolve, simulate
+from normscope.core.populations import batches
+from normscope.core.populations.model import OPTIONS, PopulationModel
+from normscope.runner.searches import private
+
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.Caveat")
+SHORT = {"players": 6, "sweeps": 6400, "warm_up": 20, "mu_p": 0.2, "mu_a": 0.1, "mu_e": 0.1}
+
+
+def estimates(result):
+    return {(s, name): x for s, row in enumerate(result.rows()) for name, x in row.items() if isinstance(x, float)}
+
+
+@pytest.mark.parametrize(
+    "experiment",
+    [
+        lambda: simulate(["C1P1R1", "L6", "ALLD"], **SHORT, start="even"),
+        lambda: simulate("L1", **SHORT | {"sweeps": 1600}, scores=1, rivals=True),
+        lambda: evolve(["L3", "ALLD"], **SHORT | {"sweeps": 1600}, opinions="public"),
+    ],
+)
+@pytest.mark.thorough
+def test_the_plain_loop_gives_the_same_estimates(experiment, monkeypatch):
+    fast = estimates(experiment())
+    monkeypatch.setattr(batches, "OF_BIT_KERNELS", set(OPTIONS) - {"mu_a"})
+    plain = estimates(experiment())
+    errors = {(s, name): np.hypot(x, plain[s, name]) for (s, name), x in fast.items() if name.endswith("_error")}
+    distances = [(fast[s, name[:-6]] - plain[s, name[:-6]]) / x for (s, name), x in errors.items() if x > 0]
+    assert len(distances) > 5 and 0 < np.abs(distances).max() < 4
+
+
+def test_a_private_search_refuses_an_option_that_its_kernel_lacks(monkeypatch):
+    monkeypatch.setattr(private, "OF_BIT_KERNELS", set(OPTIONS) - {"mu_a"})
+    assert private.private_parameters(reputations=2).blocks == 1
+    with pytest.raises(InputError, match="cannot take mu_a"):
+        private.private_parameters(reputations=2, mu_a=0.1)
+
+
+def test_a_later_option_raises_the_format_only_where_it_is_used(monkeypatch):
+    monkeypatch.setitem(OPTIONS, "mu_a", replace(OPTIONS["mu_a"], format_version=4))
+    assert PopulationModel().format_version == 2 and "mu_a" not in PopulationModel().stored()
+    assert PopulationModel(mu_a=0.1).format_version == 4 and PopulationModel(mu_a=0.1).stored()["mu_a"] == 0.1
