@@ -124,7 +124,16 @@ def test_stern_judging_with_spare_reputations_is_certified(k):
 
 
 def test_the_referee_borrows_no_arithmetic():
-    allowed = ("referee", "interface", "theory.model", "norms.norm", "norms.pattern", "sets.families", "compilation")
+    allowed = (
+        "referee",
+        "interface",
+        "theory.model",
+        "norms.norm",
+        "norms.pattern",
+        "sets.families",
+        "sets.rows",
+        "compilation",
+    )
     for path in (ROOT / "core/referee").glob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("normscope"):

@@ -23,7 +23,7 @@ def test_members_are_what_the_rows_spell(some):
     for position in range(0, len(norms), 7):
         assert parse_pattern(" ".join(families.pattern(rows[position]))).matches(norms[position])
         assert families.locate(norms[position]) == (rows[position], position)
-    assert families.locate(Norm(0)) is None
+    assert families.locate(Norm(0, 3)) is None
 
 
 @given(text=patterns())
