@@ -46,10 +46,10 @@ class Rival:
             action = "helps" if self.norm.P[tuple(map(self.norm.letters.index, self.name))] else "defects"
             who = f"A lone rival who {action} at {self.name} is in that cell in {self.cell_share:.1%} of its rounds. It"
         outcome = f"{'gains' if self.gain > 0 else 'loses'} {with_error(abs(self.gain), self.gain_error)}"
+        usual = "" if math.isnan(self.resident_help) else f", where residents have {self.resident_help:.1%} of both"
         return (
             f"{who} gives help in {self.help_given:.1%} of its rounds as a donor, and gets it in "
-            f"{self.help_received:.1%} of those as a recipient, where residents have {self.resident_help:.1%} of both. "
-            f"So it {outcome}."
+            f"{self.help_received:.1%} of those as a recipient{usual}. So it {outcome}."
         )
 
 

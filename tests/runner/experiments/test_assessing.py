@@ -145,3 +145,8 @@ def test_measured_flows_keep_the_shares_of_opinions_as_they_are():
             assert sum(e.weight for e in result.flows if getattr(e, end) == letter) == pytest.approx(share, abs=0.01)
     with pytest.raises(InputError, match="one norm alone"):
         simulate(["L1", "L2"], **SHORT).flows  # noqa: B018
+
+
+def test_a_single_resident_has_nobody_to_be_compared_with():
+    rival = simulate("ALLC", players=2, sweeps=64, rivals=True).rivals[0]
+    assert np.isnan(rival.resident_help) and rival.reason.endswith("100.0% of those as a recipient. So it gains 6 ± 0.")
