@@ -6,19 +6,20 @@ from typing import Any
 from normscope.cli.output import finite, print_table
 from normscope.core import Analysis
 from normscope.core.inspection.analysis import SADDLE
+from normscope.core.inspection.terms import MORE, TERMS, class_in_words
 from normscope.core.interface.arrays import Floats
-from normscope.core.norms.catalogue import NamedNorm, find
+from normscope.core.norms.catalogue import find
 from normscope.core.norms.norm import full_id
 from normscope.core.theory.model import PUBLIC
 from normscope.core.theory.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations
 
 
-def _named(analysis: Analysis) -> NamedNorm | None:
-    return find(analysis.name) if analysis.name else None
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 80, break_on_hyphens=False)
 
 
 def as_json(analysis: Analysis, shown: int | None, continuation: Floats) -> dict[str, Any]:
-    norm, interval, mutants, named = analysis.norm, analysis.interval, analysis.mutants, _named(analysis)
+    norm, interval, mutants = analysis.norm, analysis.interval, analysis.mutants
 
     def by_label(numbers: Floats) -> dict[str, float]:
         return dict(zip(norm.letters, numbers.tolist(), strict=True))
@@ -29,7 +30,8 @@ def as_json(analysis: Analysis, shown: int | None, continuation: Floats) -> dict
         "full_id": norm.full_id,
         "canonical_id": str(norm.canonical_id),
         "labelled_id": str(analysis.labelled.id),
-        "name": named and named.name,
+        "name": analysis.name,
+        "catalogue_name": analysis.catalogue_name,
         "parameters": analysis.parameters,
         "prescriptions": norm.prescriptions,
         "fractions": by_label(analysis.fractions),
@@ -39,6 +41,7 @@ def as_json(analysis: Analysis, shown: int | None, continuation: Floats) -> dict
         "is_cess": analysis.is_cess,
         "is_core": analysis.is_core,
         "verdict": analysis.verdict,
+        "reason": analysis.reason,
         "class": analysis.class_,
         "exponents": by_label(analysis.exponents),
         "values": by_label(analysis.values),
@@ -62,15 +65,15 @@ def as_json(analysis: Analysis, shown: int | None, continuation: Floats) -> dict
 
 
 def print_analysis(analysis: Analysis, shown: int | None, continuation: Floats) -> None:
-    norm, named = analysis.norm, _named(analysis)
-    print(
-        f"Norm {norm.full_id} ({norm.k} reputations)"
-        + (f": {', '.join([named.name, *named.aliases])}\n{named.citation}" if named else "")
-    )
+    norm, entry = analysis.norm, find(analysis.catalogue_name or "")
+    names = ", ".join(dict.fromkeys(filter(None, [analysis.name, *([entry.name, *entry.aliases] if entry else [])])))
+    print(f"Norm {norm.full_id} ({norm.k} reputations)" + f": {names}" * bool(names))
+    if entry:
+        print(entry.citation)
     print(f"Under {PUBLIC}: {analysis.description}\n")
     for donor in range(norm.k):
         print("  " + "  ".join(norm.prescriptions[norm.k * donor : norm.k * (donor + 1)]))
-    print("\n" + textwrap.fill(analysis.verdict, 80, break_on_hyphens=False) + "\n")
+    print(f"\n{paragraph(analysis.verdict)}\n\n{paragraph(analysis.reason)}\n")
 
     rules = analysis.conjecture
     facts = [
@@ -92,6 +95,20 @@ def print_analysis(analysis: Analysis, shown: int | None, continuation: Floats) 
     _print_dynamics(analysis)
     if shown != 0:
         _print_mutants(analysis, shown)
+    _print_terms(analysis, shown)
+
+
+def _print_terms(analysis: Analysis, shown: int | None) -> None:
+    absent = {"attractor": not _start_matters(analysis), "action rule": shown == 0}
+    terms = {"class": class_in_words(analysis.class_)} | TERMS
+    print(f"\n{MORE} In short:")
+    for term, meaning in terms.items():
+        if not absent.get(term):
+            print(textwrap.fill(meaning, 80, initial_indent=f"  {term:<15}", subsequent_indent=" " * 17))
+
+
+def _start_matters(analysis: Analysis) -> bool:
+    return len(analysis.attractors) > (0 if analysis.is_saddle else 1)
 
 
 def _fractions(h: Floats) -> str:
@@ -104,7 +121,7 @@ def _print_dynamics(analysis: Analysis) -> None:
     print("\n" + textwrap.fill(f"Main flows: {flows}", 80, subsequent_indent="  ").replace("=", " ").replace("(", " ("))
     if analysis.is_saddle:
         print(f"\n{SADDLE}")
-    if len(analysis.attractors) > 1 or (analysis.is_saddle and analysis.attractors):
+    if _start_matters(analysis):
         print(f"\nThe start matters. Attractors ({' '.join(analysis.norm.letters)}):")
         for h in analysis.attractors:
             print(f"  {_fractions(h)}   cooperation level {h @ analysis.norm.P @ h:.6f}")

@@ -3,6 +3,7 @@
 import re
 
 from normscope.core import Analysis
+from normscope.core.norms.norm import with_name
 from normscope.core.theory.model import PUBLIC
 from normscope.figures.table import Table, shown
 
@@ -31,8 +32,8 @@ def norm_table(analysis: Analysis) -> str:
     """One norm with its class, fractions and cooperation level, for a manuscript."""
     model = analysis.model
     caption = (
-        f"Norm {analysis.norm.full_id} under {PUBLIC} at μe = {model.mu_e:.15g} and μa = {model.mu_a:.15g}, "
-        f"by the {analysis.method} method."
+        f"Norm {with_name(analysis.norm.full_id, analysis.norm.given_name)} under {PUBLIC} "
+        f"at μe = {model.mu_e:.15g} and μa = {model.mu_a:.15g}, by the {analysis.method} method."
     )
     if analysis.labelled != analysis.norm:
         caption += f" Its class refers to the paper's labels, in which it is norm {analysis.labelled.full_id}."

@@ -5,10 +5,11 @@ from typing import Annotated
 from typer import Argument
 
 from normscope.cli import options as o
-from normscope.cli.analysis import as_json
+from normscope.cli.analysis import as_json, paragraph
 from normscope.cli.output import note, print_json, print_table
 from normscope.cli.parameters import analysis_values
 from normscope.core import parse_norm
+from normscope.core.inspection.terms import MORE
 from normscope.core.norms.notation import ambiguity
 from normscope.core.theory.model import PUBLIC
 
@@ -30,6 +31,7 @@ def command(
     \b
     Examples:
       normscope compare L3 L6
+      normscope compare Mine=173801576886 L3
       normscope compare 'Simple Standing' C2P1R1 --bc 5 --mu 0.01
     """
     from normscope.core.inspection.comparison import compare
@@ -44,4 +46,6 @@ def command(
     else:
         print(f"Under {PUBLIC}: {found.analyses[0].description}\n")
         print_table(["", *found.names, ""], found.marked_rows(), "l" * (len(norms) + 2))
+        for text in [*found.reasons, MORE]:
+            print(f"\n{paragraph(text)}")
     note(*warnings)

@@ -50,7 +50,7 @@ def command(
         if json:
             first = found.analyses[0]
             parameters = {name: first.parameters[name] for name in ("min_cooperation", "method", "reputations")}
-            about = {"norm": first.norm.full_id, "parameters": parameters, "varied": found.varied}
+            about = {"norm": first.norm.full_id, "name": first.name, "parameters": parameters, "varied": found.varied}
             print_json(about | {"points": list(map(without_nan, found.points())), "warnings": warnings})
         else:
             print(f"{found.heading}\n")

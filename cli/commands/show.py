@@ -24,7 +24,7 @@ def command(
         list[str],
         Argument(
             metavar="NORM",
-            help="An ID, a name, bits or prescriptions; - for standard input.",
+            help="An ID, a name, bits or prescriptions, after Name= if you like; - for standard input.",
             autocompletion=o.norm_names,
         ),
     ],
@@ -50,6 +50,7 @@ def command(
       normscope show stern judging --bc 3 --mu 0.01
       normscope show '_B:DG:B _N:CG:B _G:CG:B' --mutants all
       normscope show bits=10011010
+      normscope show Mine=173801576886
       normscope show 148453319564 --certify
       normscope show C2P2R1 --graph norm.pdf --latex norm.tex
     """
@@ -65,7 +66,7 @@ def command(
     shown = _how_many(mutants, analysis.norm.k)
     continuation = analysis.continuation_payoffs(discount)
 
-    hints = [hint] if reputations is None and (hint := ambiguity(text)) else []
+    hints = list(filter(None, [ambiguity(text) if reputations is None else None, analysis.renaming]))
     if graph:
         from normscope.figures.graph import write_graph
 
@@ -90,7 +91,7 @@ def command(
     print_analysis(analysis, shown, continuation)
     note(*hints)
     if certificate:
-        print(f"\nCertified with {certificate.digits} digits: {'a' if certificate.is_cess else 'not a'} CESS.")
+        print(f"\n{certificate.heading}")
         print(f"  {certificate.how}")
         print(f"  cooperation level  {certificate.cooperation}")
         print(f"  best mutant        {certificate.best_mutant}, whose payoff minus the resident's is")

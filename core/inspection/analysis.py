@@ -6,13 +6,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from normscope.core.inspection.reason import Incentives, why_uncooperative
+from normscope.core.inspection.terms import MORE, TERMS, class_in_words
 from normscope.core.inspection.verdict import range_in_words, verdict
 from normscope.core.interface.arguments import real_number, snapped
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.labels import paper_order
-from normscope.core.norms.norm import Norm
+from normscope.core.norms.norm import Norm, with_name
 from normscope.core.norms.notation import names_by_id
 from normscope.core.theory import conjecture, digits, dynamics, taxonomy
 from normscope.core.theory.edges import Edge, edges
@@ -97,6 +99,11 @@ class Analysis:
 
     @property
     def name(self) -> str | None:
+        """The name that the user gave the norm, or else the catalogue's."""
+        return self.norm.given_name or self.catalogue_name
+
+    @property
+    def catalogue_name(self) -> str | None:
         """The norm's name in the catalogue, whatever its labels."""
         return names_by_id(self.norm.k).get(self.norm.id)
 
@@ -107,6 +114,23 @@ class Analysis:
             return "Not a CESS: the fractions keep circling, so there is no stationary state."
         shortfall = None if self.is_cooperative else (self.cooperation, self.model.min_cooperation)
         return verdict(self.norm, self.bc, self.interval, self.margins, shortfall)
+
+    @property
+    def reason(self) -> str:
+        """The numbers behind the verdict, in words: what the deciding deviation saves, and what it costs later."""
+        if not self.is_settled:
+            return "While the fractions circle, no reputation keeps one value, so no deviation has a fixed price."
+        exact = self._stability.interval
+        incentives = Incentives(self.norm, self.model.mu_a, self.bc, self._state.h, self.values, self.margins, exact)
+        parts = [] if self.is_cooperative else [why_uncooperative(self.norm, self.fractions)]
+        if (self.bc in exact) != (self.bc in self.interval):
+            parts.append(f"Exact arithmetic, unlike the paper's, finds it {'' if self.bc in exact else 'un'}stable.")
+        elif parts and self.bc in exact:
+            parts.append("Yet it is stable.")
+        parts.append(incentives.why_stable_or_not())
+        if self.is_saddle:
+            parts.append("All this holds on a saddle, which the least disturbance would leave.")
+        return " ".join(parts)
 
     @cached_property
     def mutants(self) -> Mutants:
@@ -122,6 +146,19 @@ class Analysis:
     def labelled(self) -> Norm:
         """The same norm in the paper's labels, as a search stores it."""
         return self.norm.relabelled(self._order)
+
+    @property
+    def renaming(self) -> str | None:
+        """A warning if the paper's labels are not the norm's own."""
+        if self.labelled == self.norm:
+            return None
+        names = self.norm.letters
+        changes = sorted((own, paper) for paper, own in enumerate(self._order) if own != paper)
+        return (
+            f"The paper's labels rename those of {self.name or f'norm {self.norm.full_id}'}: "
+            f"{', '.join(f'{names[own]} becomes {names[paper]}' for own, paper in changes)}. "
+            "Its class and a search's results use the paper's; all else here uses the norm's own."
+        )
 
     @cached_property
     def exponents(self) -> Floats:
@@ -192,9 +229,14 @@ class Analysis:
         }
 
     def _repr_html_(self) -> str:
-        title = f"Norm {self.norm.full_id}{f' ({self.name})' if self.name else ''}: {self.description}"
-        fractions = {f"h_{x}": f"{h:.6g}" for x, h in zip(self.norm.letters, self.fractions, strict=True)}
-        notes = [self.verdict] + [SADDLE] * self.is_saddle
-        return html_result(
-            title, self.norm.html_grid(), html_table([], (self.facts() | fractions).items()), notes=notes
-        )
+        title = f"Norm {with_name(self.norm.full_id, self.name)}: {self.description}"
+        columns = zip(self.norm.letters, self.fractions, self.values, strict=True)
+        tables = [
+            self.norm.html_grid(),
+            html_table([], self.facts().items()),
+            html_table(["", "fraction", "value"], [(x, f"{h:.6g}", f"{v:+.6f}") for x, h, v in columns]),
+        ]
+        terms = {"class": class_in_words(self.class_)}
+        terms |= {term: TERMS[term] for term in ("XY:AZ:W", "CESS", "core set", "value")}
+        key = " ".join([*(f"{term}: {meaning}." for term, meaning in terms.items()), MORE])
+        return html_result(title, *tables, notes=filter(None, [self.verdict, self.reason, self.renaming, key]))

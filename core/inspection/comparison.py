@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from normscope.core.inspection.analysis import SADDLE, Analysis
 from normscope.core.inspection.methods import analyse
+from normscope.core.inspection.terms import MORE
 from normscope.core.interface.display import frame, html_result, html_table
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import letters
+from normscope.core.norms.norm import with_name
 from normscope.core.norms.notation import NormLike
 from normscope.core.theory.mutants import deviations
 
@@ -34,14 +36,21 @@ class Comparison:
     @property
     def warnings(self) -> list[str]:
         notes = []
-        for (i, first), (j, second) in combinations(enumerate(self.analyses, 1), 2):
+        numbered = [(with_name(str(i), each.norm.given_name), each) for i, each in enumerate(self.analyses, 1)]
+        for (i, first), (j, second) in combinations(numbered, 2):
             a, b = first.norm, second.norm
             if a.k == b.k and a.canonical_id == b.canonical_id:
                 notes.append(f"Norms {i} and {j} are the same{'' if a == b else ' but for their labels'}.")
-        for i, analysis in enumerate(self.analyses, 1):
+        for i, analysis in numbered:
             notes += [f"Norm {i}: {SADDLE}"] * analysis.is_saddle
             notes += [f"Norm {i}: The fractions keep circling; its numbers are means."] * (not analysis.is_settled)
+            notes += filter(None, [analysis.renaming])
         return notes
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why each norm is a CESS or is not, after its name."""
+        return [f"{name}: {analysis.reason}" for name, analysis in zip(self.names, self.analyses, strict=True)]
 
     @property
     def _letters(self) -> str:
@@ -78,7 +87,7 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         table = html_table(["", *self.names, ""], self.marked_rows())
-        return html_result(self.analyses[0].description, table, notes=self.warnings)
+        return html_result(self.analyses[0].description, table, notes=[*self.reasons, *self.warnings, MORE])
 
 
 def compare(*norms: NormLike, **parameters: Any) -> Comparison:

@@ -133,8 +133,7 @@ class Norm:
         if sorted(order) != list(range(self.k)):
             raise InputError(f"The order must hold each number from 0 to {self.k - 1} once, but it is {order[:9]}.")
         cells = np.ix_(order, order)
-        norm = Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells])
-        return norm.named(self.given_name) if self.given_name else norm
+        return self._passing_name_to(Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells]))
 
     def with_cell(self, prescription: str) -> "Norm":
         """A copy with another prescription in one cell, such as `GB:DN:B`. It takes several too, or `_B:DG:B`."""
@@ -157,7 +156,10 @@ class Norm:
         letters(k + 1)
         old = [*range(k - 1), self.letters.index(like), k - 1]
         R, P = self.R[np.ix_(old, old)], self.P[np.ix_(old, old)]
-        return Norm.from_rules(np.where(k - 1 == R, k, R), P)
+        return self._passing_name_to(Norm.from_rules(np.where(k - 1 == R, k, R), P))
+
+    def _passing_name_to(self, norm: "Norm") -> "Norm":
+        return norm.named(self.given_name) if self.given_name else norm
 
     def html_grid(self) -> str:
         """The prescriptions as a table, with donors down and recipients across."""

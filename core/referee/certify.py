@@ -31,11 +31,16 @@ class Certificate:
     gain: str  # its payoff minus the resident's
     mutants_checked: int
     how: str
+    name: str | None = None  # the user's own for the norm
+
+    @property
+    def heading(self) -> str:
+        subject = f"{self.name} is " if self.name else ""
+        return f"Certified with {self.digits} digits: {subject}{'a' if self.is_cess else 'not a'} CESS."
 
     def _repr_html_(self) -> str:
-        title = f"Certified with {self.digits} digits: {'a' if self.is_cess else 'not a'} CESS."
         facts = {"cooperation level": self.cooperation, "best mutant": str(self.best_mutant), "its gain": self.gain}
-        return html_result(title, html_table([], facts.items()), notes=[self.how])
+        return html_result(self.heading, html_table([], facts.items()), notes=[self.how])
 
 
 def certify(norm: Norm, model: PublicModel, bc: float) -> Certificate:
@@ -43,8 +48,8 @@ def certify(norm: Norm, model: PublicModel, bc: float) -> Certificate:
     ratio, state = typed(check_bc(bc)), residents(norm, model, _PATIENCE)
     if state.fate == "unknown":
         raise NormscopeError(
-            "This norm cannot be certified: its fractions neither came to rest nor repeated themselves in "
-            "20 million steps. Try larger error rates, which damp an oscillation sooner."
+            f"{norm.given_name or 'This norm'} cannot be certified: its fractions neither came to rest nor repeated "
+            "themselves in 20 million steps. Try larger error rates, which damp an oscillation sooner."
         )
     payoffs = MutantPayoffs(norm, model, state.h)
     if norm.k <= MOST_ENUMERATED:
@@ -70,6 +75,7 @@ def certify(norm: Norm, model: PublicModel, bc: float) -> Certificate:
         gain=f"{gains[best]:.{digits - 1}e}" if gains[best] else "0",
         mutants_checked=len(gains),
         how=how,
+        name=norm.given_name,
     )
 
 

@@ -8,6 +8,7 @@ from normscope.runner.files.lists.whole_numbers import GROUPED
 
 _SPACED_PREFIX = re.compile(r"\b[kK] ?= ?(\d+) +(?=\d)")
 _WITHIN_CLASS = re.compile(r"\b([A-Z]=[\d/?]+) (?=[A-Z]=)")  # B=1 G=0
+_FORMULA = r"(?='*[-+=@])"  # what a spreadsheet would compute, even within quotes
 _INDEX_RATIO = 1000  # an ID is this many times larger than a row number, but not than another ID
 
 
@@ -35,6 +36,16 @@ def split(line: str, separator: str | None) -> list[str]:
         return next(csv.reader([line], delimiter=separator or " ", skipinitialspace=True))
     except csv.Error:  # a field is too long, and whatever reads it will say so
         return [line]
+
+
+def kept_as_text(cell: object) -> object:
+    """A cell for CSV. A name such as `=1+1` gets the apostrophe that keeps a spreadsheet from computing it."""
+    return re.sub(f"^{_FORMULA}", "'", cell) if isinstance(cell, str) else cell
+
+
+def as_typed(field: str) -> str:
+    """Undoes `kept_as_text`."""
+    return re.sub(f"^'{_FORMULA}", "", field)
 
 
 def column_name(field: str) -> str:

@@ -19,6 +19,7 @@ from normscope.core.norms.letters import LETTERS, letters
 from normscope.core.norms.norm import LONGEST_NAME, Norm, are_bits, checked_name, id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.runner.files.lists.columns import Table, named_column
+from normscope.runner.files.lists.fields import as_typed
 from normscope.runner.files.lists.lines import Notes
 from normscope.runner.files.lists.spelled import name_and_norm, spelled, with_equal_reputations
 from normscope.runner.files.lists.tables import read_tables
@@ -33,7 +34,6 @@ _FRACTION_NAMES = {k: [f"h{x}" for x in names.lower()] for k, names in LETTERS.i
 _ABSENT = ("", "-", "na", "n/a", "#n/a", "nan", "none", "null")
 _PREFIXED = re.compile(r"\s*k ?= ?(\d{1,9})[ _]+(.*)", re.IGNORECASE)  # k=2 2458
 _CELL = re.compile(r"\b([A-Z]{2}):[CD][A-Z]:[A-Z]\b")  # GB:DG:B
-_KEPT_AS_TEXT = re.compile(r"^'(?=[-+=@])")  # the mark that keeps a spreadsheet from taking a name for a formula
 _AS_BITS = "For the bits of a norm with two reputations, write bits= before them."
 _SPLIT_IT = "Split the file, and import each part."
 
@@ -198,7 +198,7 @@ def _name_in_column(field: str, line: int, notes: Notes) -> str | None:
     if field.strip().lower() in _ABSENT:
         return None
     try:
-        return checked_name(_KEPT_AS_TEXT.sub("", field))
+        return checked_name(as_typed(field))
     except InputError:
         notes.add_line(line, f"read without its name, which is not one line of up to {LONGEST_NAME} characters.")
         return None

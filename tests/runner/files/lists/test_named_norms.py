@@ -3,6 +3,7 @@
 import pytest
 
 from normscope import InputError, parse_norm
+from normscope.runner.files.lists.fields import kept_as_text
 from normscope.runner.files.lists.norms import read_named_norms, read_norms
 
 MINE, L1, L6 = map(parse_norm, ["173801576886", "L1", "L6"])
@@ -40,6 +41,13 @@ def test_names_order_and_reputations_are_kept(saved, content):
 def test_a_title_with_an_equals_sign_is_no_norm(saved, title):
     norms, notes = read_named_norms(saved(f"{title}\n{MINE.id}\n"), 5)
     assert (norms, notes) == ([MINE], ["Line 1 was taken for a title, and passed over."])
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", "'=x"])
+def test_a_name_is_no_formula_and_reads_back(saved, name):
+    assert kept_as_text(name) == f"'{name}"
+    assert (kept_as_text("a-b"), kept_as_text(-1.5)) == ("a-b", -1.5)
+    assert read_named_norms(saved(f"id,name\n{MINE.id},{kept_as_text(name)}\n"), 1)[0][0].given_name == name
 
 
 def test_a_remark_in_a_row_is_no_norm(saved):

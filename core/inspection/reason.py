@@ -1,0 +1,118 @@
+"""Says in words why a verdict is as it is: what the opposite action saves, against the reputation that it brings.
+
+The donor loses s·(v[follow] − v[other]) by the change of reputation, and saves c = 1 if the opposite action is D or
+pays it if it is C. The two together are the cell's margin (`theory/stability.py`).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from normscope.core.inspection.verdict import ratio
+from normscope.core.interface.arrays import Floats
+from normscope.core.norms.norm import Norm
+from normscope.core.theory import digits
+from normscope.core.theory.stability import Cell, Interval
+
+_SLIGHT = 0.01  # a difference of values, in units of c, that hardly counts
+
+
+@dataclass(frozen=True)
+class Incentives:
+    """The exact numbers of a norm that has come to rest, at one b/c."""
+
+    norm: Norm
+    mu_a: float
+    bc: float
+    fractions: Floats
+    values: Floats
+    margins: Floats
+    interval: Interval
+
+    def why_stable_or_not(self) -> str:
+        if self.bc not in self.interval:
+            cell = self.interval.low_cell if self.bc <= self.interval.low else self.interval.high_cell
+            assert cell is not None  # b/c is above 1, so some cell sets the end that it has passed
+            return f"{self._weighed(cell)} {self._where_it_loses(cell)}"
+        common = int(self.fractions.argmax())
+        closest = min(reversed(_cells(self.norm)), key=lambda cell: self.margins[cell])
+        rest = f"Every other deviation loses too; {self._deviation(closest)} loses least, {self.margins[closest]:.3g}."
+        if closest == (common, common):
+            rest = "Every other deviation loses at least as much."
+        return f"{self._weighed((common, common))} {rest}"
+
+    def _deviation(self, cell: Cell) -> str:
+        return f"{'defecting' if self.norm.P[cell] else 'cooperating'} at {_letters(self.norm, cell)}"
+
+    def _weighed(self, cell: Cell) -> str:
+        """One deviation: what it saves or costs now, what its reputation is worth later, and the balance."""
+        norm, margin = self.norm, self.margins[cell]
+        due, got = norm.letters[norm.follow[cell]], norm.letters[norm.other[cell]]
+        deviation = self._deviation(cell)
+        now = f"{deviation[0].upper()}{deviation[1:]} {'saves' if norm.P[cell] else 'costs'} c = 1"
+        balance = "breaks even" if self._is_tie(cell) else f"{'loses' if margin > 0 else 'gains'} {abs(margin):.3g}"
+        if due == got:
+            return f"{now}, and brings {due} just as the prescribed action does, so the donor {balance}."
+        drop = self.values[norm.follow[cell]] - self.values[norm.other[cell]]
+        is_slight = abs(drop) < _SLIGHT
+        worth = f"{'only ' * bool(is_slight)}{_amount(abs(drop))} {'less' if drop > 0 else 'more'} than"
+        if abs(drop) <= 1e-14 * np.abs(self.values).max():
+            worth = "the same as"
+        later = f"{now}, and brings {got} instead of {due}. {got} is worth {worth} {due}"
+        s = 1 - self.mu_a * norm.k / (norm.k - 1)
+        if abs(drop) * (1 - s) > 0.05 * abs(margin):  # or else the reader could not get the balance from the rest
+            later += f" ({_amount(s * abs(drop))} after assignment errors)"
+        if not (is_slight and norm.P[cell]):
+            return f"{later}, so the donor {balance}."
+        second = int(norm.other[cell]), cell[1]
+        is_in_good_standing = cell[0] == norm.follow[cell] == self.fractions.argmax()
+        if is_in_good_standing and norm.P[second] and self.margins[second] > 0 and not self._is_tie(second):
+            return (
+                f"{later}, so the first lapse is free, or nearly: the donor {balance}. "
+                f"A second, at {_letters(norm, second)}, loses {self.margins[second]:.3g}."
+            )
+        return f"{later}, so this lapse is free, or nearly: the donor {balance}."
+
+    def _is_tie(self, cell: Cell) -> bool:
+        return bool(abs(self.margins[cell]) < digits.TIE * self.bc)
+
+    def _where_it_loses(self, failing: Cell) -> str:
+        """Values are linear in b, so each deviation loses on one side of one b/c."""
+        interval = self.interval
+        above = "at no b/c" if math.isinf(interval.low) else f"only above b/c = {ratio(interval.low)}"
+        below = "at no b/c" if interval.high <= 1 else f"only below b/c = {ratio(interval.high)}"
+        ends = {interval.low_cell: above, interval.high_cell: below}
+        own = ends.pop(failing)
+        ((other, others),) = ends.items()
+        sentence = f"{self._deviation(failing)} loses {own}"
+        if interval.is_empty and other and own != "at no b/c":
+            sentence += f", and {self._deviation(other)} {others}, so no b/c deters both"
+        return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def why_uncooperative(norm: Norm, h: Floats) -> str:
+    """Where the help is refused."""
+    refusals = np.outer(h, h) * (1 - norm.P)
+    x, y = max(_cells(norm), key=lambda cell: refusals[cell])
+    return (
+        f"The norm prescribes defection in {_percent(refusals.sum())} of all meetings, most often at "
+        f"{_letters(norm, (x, y))} ({_percent(refusals[x, y])}); {_percent(h[y])} of the players are {norm.letters[y]}."
+    )
+
+
+def _cells(norm: Norm) -> list[Cell]:
+    return [(x, y) for x in range(norm.k) for y in range(norm.k)]
+
+
+def _letters(norm: Norm, cell: Cell) -> str:
+    return norm.letters[cell[0]] + norm.letters[cell[1]]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def _amount(value: float) -> str:
+    """Three digits, or enough to tell on which side of c = 1 it lies."""
+    return ratio(value) if abs(value - 1) < 0.05 else f"{value:,.0f}" if value >= 999 else f"{value:.3g}"
