@@ -24,7 +24,8 @@ def command(
         columns = found.columns()
         rows = [without_nan(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
         rows = [row | {key: str(row[key]) for key in ("id", "stored_id")} for row in rows]
-        asked = {"norm": found.norm.full_id, "is_selected": found.is_selected, "tried": found.tried}
+        asked: dict[str, object] = {"norm": found.norm.full_id, "name": found.norm.given_name}
+        asked |= {"is_selected": found.is_selected, "tried": found.tried}
         print_json(found.about() | asked | {"neighbours": rows})
     else:
         print(f"{found.heading}.\n{found.summary}")

@@ -13,7 +13,7 @@ TERMS = {
     "canonical ID": "the same for all norms that differ only by their labels",
     "scales as": "how the fraction shrinks with the error rate μ; μ^0 stays",
     "value": "a reputation's worth over all later rounds, less the mean",
-    "continuation": "the mean payoff of the rounds ahead, weighted by --discount",
+    "continuation": "the mean payoff of the rounds ahead, with a discount",
     "flow XY:AZ": "the share of meetings in which X does A to Y, and is due Z",
     "attractor": "fractions at which the population stays, once it is near",
     "action rule": "a mutant's actions as a number; B … G are its own fractions",

@@ -10,7 +10,8 @@ from normscope.core import InputError, Norm
 from normscope.core.inspection.verdict import range_in_words
 from normscope.core.interface.display import frame, html_result, html_table, with_error
 from normscope.core.norms.letters import ACTIONS
-from normscope.core.norms.notation import NormLike, as_norm, names_by_id
+from normscope.core.norms.norm import with_name
+from normscope.core.norms.notation import NormLike, as_norm, names_by_id, split_name
 from normscope.core.referee.lookup import look_up
 from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
@@ -67,8 +68,9 @@ class Neighbours(Provenance):
 
     @property
     def summary(self) -> str:
+        asked = with_name(self.norm.full_id, self.norm.given_name)
         return (
-            f"{len(self)} of the {self.tried:,} norms one cell away from {self.norm.full_id} are among these. "
+            f"{len(self)} of the {self.tried:,} norms one cell away from {asked} are among these. "
             f"That norm itself is{'' if self.is_selected else ' not'}."
         )
 
@@ -89,7 +91,7 @@ class Neighbours(Provenance):
 
     def to_frame(self) -> "DataFrame":
         k = {} if self.norm.k == 3 else {"reputations": [self.norm.k] * len(self)}  # as in `table`
-        return frame(self.columns() | k, self.about() | {"norm": self.norm.full_id})
+        return frame(self.columns() | k, self.about() | {"norm": self.norm.full_id, "name": self.norm.given_name})
 
     def _repr_html_(self) -> str:
         return html_result(self.heading, html_table(*self.as_table()), notes=[self.summary, *self.warnings])
@@ -102,7 +104,7 @@ def neighbours(run: RunLike, norm: NormLike, **selection: Any) -> Neighbours:
 
 
 def neighbours_among(run: NormRun, given: NormLike, selection: Selection) -> Neighbours:
-    k, is_bare_id = run.parameters.reputations, str(given).strip().isdecimal()
+    k, is_bare_id = run.parameters.reputations, split_name(str(given))[1].strip().isdecimal()
     if (norm := as_norm(given, k if is_bare_id else None)).k != k:
         raise InputError(f"That norm has {norm.k} reputations, and run {run.number} has {k}. Choose another of either.")
     donors = 1 if selection.second_order else run.parameters.donors

@@ -44,7 +44,7 @@ def test_show_says_whether_a_norm_is_in_the_core_set():
 def test_a_comparison():
     found = ns.compare("L3", "L6", ns.parse_norm("L6").relabelled([1, 0]), bc=3)
     assert found.to_frame().loc["GB"].tolist()[:2] == ["DG:G", "DG:B"]
-    assert found.warnings == ["Norms 2 and 3 are the same but for their labels."]
+    assert found.warnings == ["Norms 2 and 3 are the same but for their labels.", found.analyses[2].renaming]
     document = cli_json("compare", "L3", "stern judging", "--mu", 0.01)
     assert document["differing_cells"] == ["BB", "GB"]
     assert document["norms"][1]["cooperation"] == ns.analyse("L6", mu=0.01).cooperation

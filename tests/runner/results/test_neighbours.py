@@ -31,3 +31,11 @@ def test_the_command(searched):
     assert {row["name"] for row in found["neighbours"]} == {"L2", "L4", "L5", "L8"}
     assert (found["subject"], found["neighbours"][0]["bc_high"]) == ("core set", None)
     assert "S2" in cli("neighbours", "stern", "judging", "--bc", 3, "--db", db).stdout
+
+
+def test_a_name_is_for_the_norm_and_not_for_its_neighbours(searched):
+    run = searched("two", reputations=2)
+    found = ns.neighbours(run, "Mine=2458")
+    assert "away from k=2 2458 (Mine) are" in found.summary
+    assert {norm.given_name for norm in found} == {None}
+    assert cli_json("neighbours", "Mine=L6", "--db", run.db)["name"] == "Mine"
