@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core import InputError
+from normscope.core.interface.arguments import snapped
 from normscope.core.interface.arrays import Tally
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import Listed, Matching, listed_from, matching
 from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_BLOCKS, Estimate, from_share, widened
-from normscope.core.sets.families import Families
 from normscope.core.sets.selection import Selection
 from normscope.runner.kinds.base import NormKind, Totals
 from normscope.runner.kinds.population import PopulationKind
@@ -106,13 +107,11 @@ class PrivateSearch(PopulationKind, NormKind):
     def table(self) -> ResultsTable:
         return estimates.table(self.reputations)
 
-    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Families]:
+    def chunks(self, db: Path, run: int, selection: Selection) -> Iterator[Tested]:
         return estimates.chunks(db, run, self.reputations, only_robust=not selection.any_bc)
 
-    def in_order(self, chunks: Iterator[Families]) -> Iterator[Families]:
-        rows = Families.joined(list(chunks))
-        assert isinstance(rows, Tested)
-        return iter([rows.best_first()])
+    def in_order(self, chunks: Iterator[Tested]) -> Iterator[Tested]:
+        return iter([Tested.joined(list(chunks)).best_first()])
 
     def plan(self) -> "ScreeningTask":
         from normscope.core.populations.rivals import Robustness  # these need numba, which is slow to import
@@ -141,7 +140,7 @@ class PrivateSearch(PopulationKind, NormKind):
         )
 
     def refusal(self, question: Selection) -> str | None:
-        if question.bc not in (None, self.bc):
+        if question.bc is not None and snapped(question.bc, self.bc, self.bc) != self.bc:
             return f"tested its norms only at b/c = {self.bc:.15g}. Leave out --bc, or search again at that ratio."
         if question.class_ and not self.has_classes:
             return "has no classes, since its norms did not come from another run. Leave out --class."
@@ -188,7 +187,8 @@ class PrivateSearch(PopulationKind, NormKind):
     def caveats(self, run: int, tally: Tally, is_partial: bool) -> list[str]:
         notes = [
             f"The verdicts of run {run} are estimates from simulations. Those near a threshold can change with the "
-            "seed, many at once."
+            "seed, many at once.",
+            WHAT_ROBUST_MEANS,
         ]
         if self.is_sampled:
             notes.append(f"Run {run} is a sample: these are the norms that it found, not all that there are.")
