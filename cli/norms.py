@@ -9,6 +9,7 @@ from typer import Option
 from normscope.cli.options import number_option
 from normscope.cli.output import note, with_warnings
 from normscope.core import InputError
+from normscope.core.sets.names import GivenNames
 from normscope.core.sets.rows import NormRows
 from normscope.runner.files import export
 
@@ -39,10 +40,14 @@ def check_format(format: str | None, json: bool) -> None:
 
 
 def print_norms(
-    chunks: Iterable[NormRows], format: str | None, limit: int | None, about: Mapping[str, object] | None
+    chunks: Iterable[NormRows],
+    format: str | None,
+    limit: int | None,
+    about: Mapping[str, object] | None,
+    names: GivenNames = (),
 ) -> None:
     """With `about`, this prints one JSON document that has those keys too."""
     if about is not None:
-        export.write_json(chunks, sys.stdout, with_warnings({**about, "limit": limit}), limit)
-    elif export.write_norms(chunks, sys.stdout, format or "table", limit) == 0 and limit != 0:
+        export.write_json(chunks, sys.stdout, with_warnings({**about, "limit": limit}), limit, names)
+    elif export.write_norms(chunks, sys.stdout, format or "table", limit, names) == 0 and limit != 0:
         note("No norm matches.")

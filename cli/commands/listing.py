@@ -35,4 +35,4 @@ def command(
     if chosen.parameters.tested_ratios and format not in ("ids", "ess-ids"):
         note(f"Run {chosen.number} tested only some ratios, so a range of b/c ends at the first and last that passed.")
     note_on_ids(chosen.parameters.reputations)
-    print_norms(chunks, format, limit, about.about() if json else None)
+    print_norms(chunks, format, limit, about.about() if json else None, chosen.parameters.given_names)

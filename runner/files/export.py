@@ -11,10 +11,11 @@ from normscope.core.interface.arrays import Ints, Numbers
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import id_limit
-from normscope.core.norms.notation import names_by_id
 from normscope.core.sets import ids as norm_ids
+from normscope.core.sets.names import GivenNames, names_among
 from normscope.core.sets.rows import NormRows
 from normscope.core.theory.taxonomy import UNKNOWN, class_name
+from normscope.runner.files.lists.fields import kept_as_text
 
 FORMATS = ("table", "ids", "ess-ids", "csv", "jsonl")
 _BATCH = 16384
@@ -22,30 +23,36 @@ _NUMBER_WIDTH = 11  # of 1.23456e-05
 _WIDTHS = {"verdict": 15, "cooperation_error": 17, "rival": 5, "gain": 12}  # of the columns that need another
 
 
-def write_norms(chunks: Iterable[NormRows], stream: TextIO, format: str, limit: int | None = None) -> int:
-    """Writes the first `limit` norms, or all, and returns how many that were."""
+def write_norms(
+    chunks: Iterable[NormRows], stream: TextIO, format: str, limit: int | None = None, given: GivenNames = ()
+) -> int:
+    """Writes the first `limit` norms, or all, and returns how many that were. `given` are the run's own names."""
     check_format(format)
     written = 0
     for number, (chunk, rows, ids) in enumerate(_batches(chunks, limit)):
         if format == "ess-ids" and "h_G" not in chunk[:0].columns():
             raise InputError("The format ess-ids needs the fractions of the paper's model. Choose csv or ids.")
         if number == 0 and format in ("table", "csv"):
-            stream.write(_header(chunk, format) + "\n")
+            stream.write(_header(chunk, format) + ",name" * bool(given and format == "csv") + "\n")
         if len(ids):
-            stream.write("\n".join(_lines(chunk, rows, ids, format)) + "\n")
+            stream.write("\n".join(_lines(chunk, rows, ids, format, given)) + "\n")
         written += len(ids)
     return written
 
 
 def write_json(
-    chunks: Iterable[NormRows], stream: TextIO, about: Mapping[str, object], limit: int | None = None
+    chunks: Iterable[NormRows],
+    stream: TextIO,
+    about: Mapping[str, object],
+    limit: int | None = None,
+    given: GivenNames = (),
 ) -> None:
     """One JSON document: the keys of `about`, then `norms` with the objects of the jsonl format."""
     stream.write(json.dumps({**about, "norms": []}).removesuffix("]}"))
     separator = "\n"
     for chunk, rows, ids in _batches(chunks, limit):
         if len(ids):
-            stream.write(separator + ",\n".join(_lines(chunk, rows, ids, "jsonl")))
+            stream.write(separator + ",\n".join(_lines(chunk, rows, ids, "jsonl", given)))
             separator = ",\n"
     stream.write("\n]}\n")
 
@@ -74,7 +81,7 @@ def _header(chunk: NormRows, format: str) -> str:
     return f"{'id':>{_id_width(k)}} {_aligned(dict(zip(names, names, strict=True)), k)} prescriptions"
 
 
-def _lines(chunk: NormRows, rows: Ints, ids: Numbers, format: str) -> Iterable[str]:
+def _lines(chunk: NormRows, rows: Ints, ids: Numbers, format: str, given: GivenNames) -> Iterable[str]:
     if format == "ids":
         return map(str, ids.tolist())
     present, which = np.unique(rows, return_inverse=True)
@@ -87,11 +94,18 @@ def _lines(chunk: NormRows, rows: Ints, ids: Numbers, format: str) -> Iterable[s
         "jsonl": ('{{"id": "{}", {}, "prescriptions": ["{}"]}}', '", "'),
     }[format]
     lines = list(map(template.format, ids.tolist(), shared, _prescriptions(ids, chunk.k, between)))
-    names = names_by_id(chunk.k, chunk.keeps_g) if format != "csv" else {}  # scripts rely on its columns
-    for i in np.flatnonzero(np.isin(ids, list(names))) if names else ():
-        name = names[int(ids[i])]
-        lines[i] = f"{lines[i]}  # {name}" if format == "table" else f'{lines[i][:-1]}, "name": "{name}"}}'
+    if format == "csv" and not given:  # scripts rely on its columns
+        return lines
+    names = names_among(ids, chunk.k, chunk.keeps_g, given)
+    if format == "csv":
+        return [f"{line},{_quoted(names[i]) if i in names else ''}" for i, line in enumerate(lines)]
+    for i, name in names.items():
+        lines[i] = f"{lines[i]}  # {name}" if format == "table" else f'{lines[i][:-1]}, "name": {json.dumps(name)}}}'
     return lines
+
+
+def _quoted(name: str) -> str:
+    return '"' + str(kept_as_text(name)).replace('"', '""') + '"'
 
 
 def _shared_texts(rows: NormRows, format: str) -> Iterator[str]:

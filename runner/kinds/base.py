@@ -11,6 +11,7 @@ from normscope.core.interface.arrays import Tally
 from normscope.core.norms.letters import letters
 from normscope.core.search.estimate import Estimate
 from normscope.core.sets.families import Families
+from normscope.core.sets.names import GivenNames
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.model import PublicModel, check_bc
@@ -50,6 +51,11 @@ class NormKind(Kind):
     def donors(self) -> int:
         """How many rows of cells a stored family has."""
         return self.reputations
+
+    @property
+    def given_names(self) -> GivenNames:
+        """The user's own names for some of the norms."""
+        return ()
 
     @property
     def no_rows(self) -> NormRows:
@@ -111,6 +117,23 @@ class NormKind(Kind):
         if totals.core is not None:
             found[self.subject(Selection())] = totals.core
         return found | {f"CESS at b/c = {bc:.15g}": n for bc, n in totals.cess_by_bc.items() if bc in (2, 5, 10)}
+
+
+class ListKind(NormKind):
+    """A run whose norms can come from a list, with names. Without any, it is stored as it was in format 2."""
+
+    names: GivenNames = ()
+
+    @property
+    def given_names(self) -> GivenNames:
+        return self.names
+
+    def values(self) -> dict[str, Any]:
+        return {key: value for key, value in super().values().items() if key != "names" or value}
+
+    @property
+    def format_version(self) -> int:
+        return max(super().format_version, 3 if self.names else 1)
 
 
 class PublicKind(NormKind):

@@ -2,10 +2,10 @@
 
 from normscope.core.interface.arrays import Tally
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.base import PublicKind
+from normscope.runner.kinds.base import ListKind, PublicKind
 
 
-class ImportedList(PublicKind):
+class ImportedList(ListKind, PublicKind):
     method = "imported"
     is_imported = True
 

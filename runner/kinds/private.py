@@ -14,7 +14,7 @@ from normscope.core.screening.spaces import Listed, Matching, listed_from, match
 from normscope.core.screening.tested import Tested, verdict_names
 from normscope.core.search.estimate import CONFIDENCE, FEWEST_BLOCKS, Estimate, from_share, widened
 from normscope.core.sets.selection import Selection
-from normscope.runner.kinds.base import NormKind, Totals
+from normscope.runner.kinds.base import ListKind, Totals
 from normscope.runner.kinds.population import PopulationKind
 from normscope.runner.store import estimates
 from normscope.runner.store.block import ResultsTable
@@ -27,7 +27,7 @@ _BLOCK_SECONDS, _LARGEST_BLOCK = 6.0, 2**20  # a smaller block would leave the l
 _SWEEPS_FOR_A_BLOCK = 2e7  # that are played however few norms reach those stages
 
 
-class PrivateSearch(PopulationKind, NormKind):
+class PrivateSearch(ListKind, PopulationKind):
     """Changing the funnel, its lengths or the size of a block changes what a block yields, and needs a new `layout`."""
 
     compute = "normscope.core.screening.block:screen_block"

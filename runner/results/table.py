@@ -14,6 +14,7 @@ from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.notation import names_by_id
 from normscope.core.screening.cells import coded
 from normscope.core.sets import ids as norm_ids
+from normscope.core.sets.names import GivenNames, names_among
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name
@@ -43,7 +44,8 @@ def table(run: RunLike = DEFAULT_DB, *, limit: int | None = None, **choice: Any)
         notes.append(f"Run {run.number} tested only some ratios, so bc_low and bc_high are the outermost that passed.")
     for note in notes:
         warnings.warn(note, Caveat, 2)
-    return frame(_columns(chunks, size), about.about() | {"warnings": notes, "limit": limit})
+    columns = _columns(chunks, size, run.parameters.given_names)
+    return frame(columns, about.about() | {"warnings": notes, "limit": limit})
 
 
 def _held(run: NormRun, selection: Selection, limit: int | None) -> tuple[list[NormRows], int]:
@@ -66,7 +68,7 @@ def _held(run: NormRun, selection: Selection, limit: int | None) -> tuple[list[N
     return chunks, total
 
 
-def _columns(chunks: list[NormRows], size: int) -> dict[str, Any]:
+def _columns(chunks: list[NormRows], size: int, given: GivenNames) -> dict[str, Any]:
     """Fills whole columns in place, a batch at a time, so that nothing large is ever copied."""
     from pandas import Categorical
 
@@ -90,11 +92,9 @@ def _columns(chunks: list[NormRows], size: int) -> dict[str, Any]:
     prescriptions = [f"{action}{follow}:{other}" for action, follow, other in product(ACTIONS, names, names)]
     for (x, y), codes in zip(product(names, names), cells, strict=True):
         columns[x + y] = Categorical.from_codes(codes, prescriptions)
-    named = names_by_id(k, rows.keeps_g)
-    known = list(dict.fromkeys(named.values()))
-    name_codes = np.full(size, -1, np.int8)
-    for place in np.flatnonzero(np.isin(columns["id"], list(named))) if known else ():
-        name_codes[place] = known.index(named[int(columns["id"][place])])
-    columns["name"] = Categorical.from_codes(name_codes, known)
+    known = dict.fromkeys([*names_by_id(k, rows.keeps_g).values(), *(name for _, name in given)])
+    columns["name"] = Categorical.from_codes(np.full(size, -1, np.int8), list(known))
+    if named := names_among(columns["id"], k, rows.keeps_g, given):
+        columns["name"][list(named)] = list(named.values())
     # A bare ID stands for a norm with three reputations, so any other number has to travel with it.
     return columns | ({} if k == 3 else {"reputations": np.full(size, k, np.int8)})

@@ -14,6 +14,7 @@ from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.interface.wording import for_caller
 from normscope.core.search.listed import ListedFamilies, families_from_list
 from normscope.core.sets.families import Families
+from normscope.core.sets.names import to_keep
 from normscope.core.theory.model import PublicModel
 from normscope.runner.engine.run import runs_if_any
 from normscope.runner.files.lists.norms import read_norms
@@ -54,14 +55,17 @@ def store_list(file: PathLike, db: PathLike, **values: Any) -> Imported:
     """
     path, began = Path(file), time.monotonic()
     source = "".join(character if character.isprintable() else "?" for character in path.name)
+    if "names" in values:
+        raise InputError("Names come from the file. Write Name=NORM there, or add a column `name`.")
     given = checked(ImportedList, values | {"source": source})  # refuses a bad option before the file is read
     if not os.path.exists(db):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         check_outputs(Path(db))
     runs_if_any(Path(db))  # refuses a file whose runs cannot be read
     listed = read_norms(path, None if values.get("reputations") is None else given.reputations)
-    parameters = given.model_copy(update={"reputations": listed.reputations})
+    names, on_names = to_keep(listed.ids, listed.names, listed.reputations, Families.keeps_g)
+    parameters = given.model_copy(update={"reputations": listed.reputations, "names": names})
     found = families_from_list(listed.ids, listed.numbers, parameters.reputations, parameters.model)
-    families, notes = found.families, listed.notes + _doubts(found, parameters.model)
+    families, notes = found.families, listed.notes + on_names + _doubts(found, parameters.model)
     message = " ".join([f"Imported {families.total:,} norms from {len(listed.ids):,} entries.", *notes])
     number = Writer(Path(db)).add_finished_run(
         parameters, families, _tally(families), time.monotonic() - began, message

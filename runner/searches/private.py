@@ -32,6 +32,7 @@ from normscope.core.screening import lengths
 from normscope.core.screening.spaces import MOST_NUMBERED, Listed
 from normscope.core.sets import ids
 from normscope.core.sets.folding import folded
+from normscope.core.sets.names import GivenNames, given_among, to_keep
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
@@ -91,7 +92,7 @@ def private_parameters(
     population, robustness = PopulationModel.given(**model), Robustness(min_cooperation, tolerance)
     reputations = None if reputations is None else len(letters(whole_number(reputations, "reputations")))
     narrowing = Selection(any_bc=True, second_order=second_order, where=where)
-    rows, source = _listed(from_run, norms, reputations, narrowing)
+    rows, source, names = _listed(from_run, norms, reputations, narrowing)
     k = rows.k if rows else reputations or 3
     if rows is None and k > 4:
         raise InputError("Whole spaces have two to four reputations. Norms with more can be listed, with --norms.")
@@ -111,6 +112,7 @@ def private_parameters(
         where=str(parse_pattern(texts(where, "where", " ") or "", k)) or None,
         sample=None,
         source=source,
+        names=names,
         listed=Listed(rows).as_text() if rows else None,
         has_classes=bool(rows and (rows.classes != UNKNOWN_CODE).all()),
     )
@@ -131,19 +133,19 @@ def _with_lengths(search: PrivateSearch, sweeps: int | None, warm_up: int | None
 
 def _listed(
     run: AnyRun | None, norms: object, reputations: int | None, narrowing: Selection
-) -> tuple[NormRows | None, str | None]:
-    """The norms to test as few rows, and their source in words; or None twice, if they are not listed."""
+) -> tuple[NormRows | None, str | None, GivenNames]:
+    """The norms to test as few rows, their source in words, and their names; or None, if they are not listed."""
     if run is not None and norms is not None:
         raise InputError("Choose either --from-run or --norms.")
     if run is not None:
-        rows, source = _of_run(with_norms(run, "Give --from-run"), replace(narrowing, any_bc=False))
+        rows, source, names = _of_run(with_norms(run, "Give --from-run"), replace(narrowing, any_bc=False))
         if reputations not in (None, rows.k):
             raise InputError(f"Run {run.number} has {rows.k} reputations, not {reputations}. Leave out --reputations.")
     elif norms is not None:
-        rows, source = _of_list(norms, reputations)
+        rows, source, names = _of_list(norms, reputations)
         rows = narrowing.of(rows)
     else:
-        return None, None
+        return None, None, ()
     if not len(rows):
         raise InputError(f"There is no norm to test among {source}. Choose others, or leave out --where.")
     rows = folded(replace(rows, classes=rows.classes - UNKNOWN_CODE))  # folding takes no negative codes
@@ -151,31 +153,37 @@ def _listed(
         raise InputError(
             f"A list can have {_MOST_ROWS:,} families of norms, not {len(rows):,}. Narrow it with --where."
         )
-    return replace(rows, classes=rows.classes + UNKNOWN_CODE), source
+    return replace(rows, classes=rows.classes + UNKNOWN_CODE), source, names
 
 
-def _of_run(run: NormRun, selection: Selection) -> tuple[NormRows, str]:
+def _of_run(run: NormRun, selection: Selection) -> tuple[NormRows, str, GivenNames]:
     if run.is_partial:
         raise InputError(
             f"Run {run.number} of {run.db} is unfinished, so it lacks norms. `{how_to_resume(run.db)}` finishes it."
         )
     parts = [NormRows(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
-    about = provenance(run, Selection())
-    return NormRows.joined(parts), f"the {about.subject}{about.qualifier} of a run ({about.description})"
+    rows, about, names = NormRows.joined(parts), provenance(run, Selection()), run.parameters.given_names
+    if names:  # their canonical IDs change, since G now has to stay G
+        numbers = rows.members(0, rows.total)[1]
+        by_place = given_among(numbers, rows.k, run.parameters.no_rows.keeps_g, names)
+        names, _ = to_keep(numbers, by_place, rows.k, keeps_g=True)
+    return rows, f"the {about.subject}{about.qualifier} of a run ({about.description})", names
 
 
-def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str]:
+def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str, GivenNames]:
     if isinstance(norms, str | os.PathLike):
         read = read_norms(Path(norms), reputations)
         name = "".join(character if character.isprintable() else "?" for character in Path(norms).name)
         numbers, k, source = read.ids, read.reputations, f"the norms in {name}"
-        notes = [f"{norms}: {note}" for note in read.notes]
+        notes, by_place = [f"{norms}: {note}" for note in read.notes], read.names
     else:
         given = [as_norm(norm, reputations) for norm in one_or_several(norms)]
         if len(sizes := {norm.k for norm in given}) != 1:
             raise InputError("Give at least one norm, and only norms with the same number of reputations.")
         k, source, notes = sizes.pop(), "the norms of a list", []
         numbers = np.array([norm.id for norm in given], np.int64 if k <= 3 else object)
+        by_place = {place: norm.given_name for place, norm in enumerate(given) if norm.given_name}
+    names, on_names = to_keep(numbers, by_place, k, keeps_g=True)
     different = np.sort(numbers[np.unique(ids.canonical(numbers, k, keeps_g=True), return_index=True)[1]])
     if repeats := len(numbers) - len(different):
         notes.append(
@@ -188,6 +196,6 @@ def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str]:
             f"Under {doubtful:,} of the norms, players keep another reputation by helping each other, and not G. They "
             "are tested as given. For the paper's labels, import the list, and test it with --from-run."
         )
-    for note in notes:
+    for note in notes + on_names:
         warnings.warn(for_caller(note), PassedOver, 5)
-    return NormRows(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source
+    return NormRows(cooperates, follow, 1 << other, np.full(len(different), UNKNOWN_CODE, np.int32)), source, names
