@@ -26,7 +26,7 @@ from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel, check_benefit
+from normscope.core.populations.model import OF_BIT_KERNELS, OPTIONS, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import MOST_NUMBERED, Listed
@@ -38,6 +38,7 @@ from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
+from normscope.runner.files.lists.spelled import with_equal_reputations
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import AnyRun, NormRun, RunLike, as_run, db_path, open_run, with_norms
@@ -90,6 +91,8 @@ def private_parameters(
 ) -> PrivateSearch:
     check_names(model, [*OPTIONS, *inspect.signature(private_parameters).parameters][:-1])
     population, robustness = PopulationModel.given(**model), Robustness(min_cooperation, tolerance)
+    for name in population.beyond(OF_BIT_KERNELS):
+        raise InputError(f"The search cannot take {name}. Leave it out, or try single norms with simulate.")
     reputations = None if reputations is None else len(letters(whole_number(reputations, "reputations")))
     narrowing = Selection(any_bc=True, second_order=second_order, where=where)
     rows, source, names = _listed(from_run, norms, reputations, narrowing)
@@ -178,9 +181,10 @@ def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str, Giv
         notes, by_place = [f"{norms}: {note}" for note in read.notes], read.names
     else:
         given = [as_norm(norm, reputations) for norm in one_or_several(norms)]
-        if len(sizes := {norm.k for norm in given}) != 1:
-            raise InputError("Give at least one norm, and only norms with the same number of reputations.")
-        k, source, notes = sizes.pop(), "the norms of a list", []
+        if not given:
+            raise InputError("Give at least one norm.")
+        given, notes = with_equal_reputations(given)
+        k, source = given[0].k, "the norms of a list"
         numbers = np.array([norm.id for norm in given], np.int64 if k <= 3 else object)
         by_place = {place: norm.given_name for place, norm in enumerate(given) if norm.given_name}
     names, on_names = to_keep(numbers, by_place, k, keeps_g=True)
