@@ -18,8 +18,8 @@ from normscope.cli.options import with_groups_spelled_out
 from normscope.cli.output import note, pass_over, show_warning
 from normscope.cli.streams import prepare_streams
 from normscope.core.interface import wording
+from normscope.core.interface.arguments import shortened
 from normscope.core.interface.errors import Caveat, InputError, NormscopeError, PassedOver
-from normscope.core.norms.scanner import shortened
 from normscope.runner.engine.stopping import Stopped, on_stop_signals
 
 # Each is the function `command` of a module in commands/. Only the one that is called gets imported.

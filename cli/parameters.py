@@ -9,6 +9,7 @@ import numpy as np
 
 from normscope.cli.output import pass_over
 from normscope.core import InputError
+from normscope.core.interface.arguments import shortened
 from normscope.core.theory.model import with_both_rates
 from normscope.runner.files.config import read_config
 
@@ -68,7 +69,7 @@ def axis(text: str, flag: str) -> list[float]:
             values += _range(*part.split(":")) if ":" in part else [float(part)]
         except ValueError:
             raise InputError(
-                f"{flag} cannot take {part[:40]!r}. Give a list such as 0.001,0.002, a logarithmic range "
+                f"{flag} cannot take {shortened(part)!r}. Give a list such as 0.001,0.002, a logarithmic range "
                 "FROM:TO:POINTS such as 1e-4:1e-2:5, with both ends above 0, or a linear one such as lin:0:0.1:5. "
                 f"A range has 2 to {_MOST_POINTS:,} points."
             ) from None

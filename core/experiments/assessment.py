@@ -104,7 +104,7 @@ class Card:
         if bc is not None and bc not in self.ratios:
             raise InputError(f"This card is for b/c = {', '.join(f'{x:g}' for x in self.ratios)}. Choose one of those.")
         at = -1 if bc is None else self.ratios.index(bc)
-        found = [f"1 Under {PUBLIC}: {self.analyses[at].verdict}"]
+        found = [f"1 Under {PUBLIC}: {self.analyses[at].verdict} {self.analyses[at].reason}"]
         found += [f"2 Against lone rivals: {one.strongest_rival.reason}" for one in self.simulations[at:][:1]]
         return found + [f"3 In evolution: {one.reason}" for one in self.evolutions[at:][:1]]
 

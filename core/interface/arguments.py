@@ -99,9 +99,14 @@ def texts(value: Any, name: str, between: str) -> str | None:
     raise InputError(f"{name} must be a string or a list of at least one, not {shown(value)}.")
 
 
+def shortened(text: str) -> str:
+    """Text for a message. A long one loses its middle, visibly, since a number without its end is another number."""
+    return text if len(text) <= 40 else f"{text[:27]}…{text[-12:]}"
+
+
 def shown(value: object) -> str:
     """A value, made fit for a message."""
-    return " ".join(repr(value)[:40].split())
+    return shortened(" ".join(repr(value).split()))
 
 
 def seconds(value: Any, name: str) -> float:
@@ -111,7 +116,7 @@ def seconds(value: Any, name: str) -> float:
     if not isinstance(value, str):
         return real_number(value, name)
     if not (found := re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h|d|)", value.strip().lower())):
-        raise InputError(f"{value[:40]!r} is no time limit. Give a number and a unit, such as 90s, 30m or 4h.")
+        raise InputError(f"{shortened(value)!r} is no time limit. Give a number and a unit, such as 90s, 30m or 4h.")
     return float(found[1]) * {"m": 60, "min": 60, "h": 3600, "d": 86400}.get(found[2], 1)
 
 

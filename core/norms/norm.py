@@ -9,12 +9,12 @@ from itertools import permutations, product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from normscope.core.interface.arguments import one_or_several, whole_number
+from normscope.core.interface.arguments import one_or_several, shortened, whole_number
 from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
-from normscope.core.norms.scanner import read_cell, shortened, words
+from normscope.core.norms.scanner import read_cell, words
 
 D, C = 0, 1
 LONGEST_NAME = 60

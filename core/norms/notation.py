@@ -13,12 +13,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from normscope.core.interface.arguments import is_several, whole_number
+from normscope.core.interface.arguments import is_several, shortened, whole_number
 from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms import catalogue
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
 from normscope.core.norms.norm import Norm, are_bits, other_readings
-from normscope.core.norms.scanner import Reader, Word, error_at, read_cell, shortened, words
+from normscope.core.norms.scanner import Reader, Word, error_at, read_cell, words
 
 NormLike: TypeAlias = Norm | str | int
 

@@ -39,11 +39,6 @@ def error_at(source: str, place: int, message: str) -> InputError:
     return InputError(f"{message}\n  {excerpt}\n  {' ' * (place - start)}^")
 
 
-def shortened(text: str) -> str:
-    """Text for a message. A long one loses its middle, visibly, since a number without its end is another number."""
-    return text if len(text) <= 40 else f"{text[:27]}…{text[-12:]}"
-
-
 def words(source: str) -> list[Word]:
     if len(source) > LONGEST_TEXT:
         raise InputError(f"That text has {len(source):,} characters. Give one norm or pattern at a time.")

@@ -39,7 +39,7 @@ def test_the_lenient_norm_has_three_verdicts_and_each_its_reason():
     at_5, (public, rival, evolution) = card.by_bc[-1], card.reasons(5)
     assert (at_5["is_cess"], at_5["robust"], at_5["rival"]) == (False, False, "GN")
     assert at_5["abundance"] == pytest.approx(0.81, abs=0.01) and "prevails for 81" in evolution
-    assert "defects at GG" in public and "defects at GN" in rival
+    assert "defects at GG" in public and "first lapse is free" in public and "defects at GN" in rival
     assert card.simulations[-1].rivals[-1].gain == pytest.approx(-0.67, abs=0.02)
 
 
