@@ -9,12 +9,12 @@ from itertools import permutations, product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from normscope.core.interface.arguments import one_or_several, whole_number
+from normscope.core.interface.arguments import one_or_several, shortened, whole_number
 from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import html_result, html_table
 from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
-from normscope.core.norms.scanner import read_cell, shortened, words
+from normscope.core.norms.scanner import read_cell, words
 
 D, C = 0, 1
 LONGEST_NAME = 60
@@ -133,8 +133,7 @@ class Norm:
         if sorted(order) != list(range(self.k)):
             raise InputError(f"The order must hold each number from 0 to {self.k - 1} once, but it is {order[:9]}.")
         cells = np.ix_(order, order)
-        norm = Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells])
-        return norm.named(self.given_name) if self.given_name else norm
+        return self._passing_name_to(Norm.from_rules(np.argsort(order)[self.R[cells]], self.P[cells]))
 
     def with_cell(self, prescription: str) -> "Norm":
         """A copy with another prescription in one cell, such as `GB:DN:B`. It takes several too, or `_B:DG:B`."""
@@ -157,7 +156,10 @@ class Norm:
         letters(k + 1)
         old = [*range(k - 1), self.letters.index(like), k - 1]
         R, P = self.R[np.ix_(old, old)], self.P[np.ix_(old, old)]
-        return Norm.from_rules(np.where(k - 1 == R, k, R), P)
+        return self._passing_name_to(Norm.from_rules(np.where(k - 1 == R, k, R), P))
+
+    def _passing_name_to(self, norm: "Norm") -> "Norm":
+        return norm.named(self.given_name) if self.given_name else norm
 
     def html_grid(self) -> str:
         """The prescriptions as a table, with donors down and recipients across."""

@@ -39,7 +39,7 @@ def test_the_lenient_norm_has_three_verdicts_and_each_its_reason():
     at_5, (public, rival, evolution) = card.by_bc[-1], card.reasons(5)
     assert (at_5["is_cess"], at_5["robust"], at_5["rival"]) == (False, False, "GN")
     assert at_5["abundance"] == pytest.approx(0.81, abs=0.01) and "prevails for 81" in evolution
-    assert "defects at GG" in public and "defects at GN" in rival
+    assert "defects at GG" in public and "first lapse is free" in public and "defects at GN" in rival
     assert card.simulations[-1].rivals[-1].gain == pytest.approx(-0.67, abs=0.02)
 
 
@@ -145,3 +145,8 @@ def test_measured_flows_keep_the_shares_of_opinions_as_they_are():
             assert sum(e.weight for e in result.flows if getattr(e, end) == letter) == pytest.approx(share, abs=0.01)
     with pytest.raises(InputError, match="one norm alone"):
         simulate(["L1", "L2"], **SHORT).flows  # noqa: B018
+
+
+def test_a_single_resident_has_nobody_to_be_compared_with():
+    rival = simulate("ALLC", players=2, sweeps=64, rivals=True).rivals[0]
+    assert np.isnan(rival.resident_help) and rival.reason.endswith("100.0% of those as a recipient. So it gains 6 ± 0.")
