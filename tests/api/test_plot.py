@@ -127,6 +127,7 @@ def test_two_graphs_side_by_side():
     check_fit(figure)
 
 
+@pytest.mark.thorough
 def test_axes_without_a_grid_keep_clear_of_each_other():
     figure = Figure((7, 3))
     for axes in [figure.add_axes((left, 0.1, 0.42, 0.8)) for left in (0.05, 0.55)]:
@@ -134,6 +135,7 @@ def test_axes_without_a_grid_keep_clear_of_each_other():
     check_fit(figure)
 
 
+@pytest.mark.thorough
 def test_fitted_axes_can_be_twinned_and_drawn_on_again():
     axes = Figure((7, 3)).subplots(1, 2)[1]
     ns.plot.scaling("L6", axes)
