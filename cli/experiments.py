@@ -101,6 +101,11 @@ def _write(grid: Grid[Any], is_varied: bool, out: Outputs) -> None:
     for path, rows in ((out.csv, grid.rows), (out.payoffs, grid.payoff_rows)):
         if path:
             write_csv(path, rows())
+    if out.graph:
+        from normscope.figures.graph import write_graph
+
+        write_graph(grid[0], out.graph)
+        note(f"Wrote {out.graph}.")
     if not (out.plot or out.matrix):
         return
     from normscope.figures.populations.cooperation import time_figure

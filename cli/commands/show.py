@@ -39,6 +39,7 @@ def command(
     graph: Annotated[
         Path | None, Option(metavar="FILE", help="Write the transition graph: .pdf, .svg or .png.")
     ] = None,
+    picture: Annotated[Path | None, Option(metavar="FILE", help="Draw every prescription, likewise.")] = None,
     latex: Annotated[Path | None, Option(metavar="FILE", help="Write the prescriptions as a LaTeX table.")] = None,
     json: o.Json = False,
 ) -> None:
@@ -54,11 +55,11 @@ def command(
       normscope show 148453319564 --certify
       normscope show C2P2R1 --graph norm.pdf --latex norm.tex
     """
-    if graph:
+    for drawing in filter(None, (graph, picture)):
         from normscope.figures.canvas import format_of
 
-        format_of(graph)
-    check_outputs(graph, latex)
+        format_of(drawing)
+    check_outputs(graph, picture, latex)
     values = analysis_values("show", config, bc, **model, method=method, reputations=reputations)
     reputations = values.pop("reputations", None)
     text = sys.stdin.buffer.read(4 * LONGEST_TEXT).decode(errors="replace") if norm == ["-"] else " ".join(norm)
@@ -72,6 +73,11 @@ def command(
 
         write_graph(analysis, graph)
         note(f"Wrote {graph}.")
+    if picture:
+        from normscope.figures.norm import write_norm
+
+        write_norm(analysis.norm, picture)
+        note(f"Wrote {picture}.")
     if latex:
         from normscope.figures.latex import norm_table
 

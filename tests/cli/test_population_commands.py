@@ -56,7 +56,9 @@ def test_the_other_pictures_and_tables(tmp_path):
     assert "--mu-p has no effect" in done.stderr and "0 1 ± 0 1 ± 0" in " ".join(done.stdout.split())
     points = [(point["norms"], point["parameters"]["mu_p"]) for point in cli_json(*varied)["points"]]
     assert points == [(["L1"], 0), (["L6"], 0), (["L1"], 0.1), (["L6"], 0.1)]
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["errors.svg", "matrix.png", "time.pdf"]
+    cli("simulate", "C2P1R1", "--graph", "graph.pdf", *SHORT, cwd=tmp_path)
+    cli("show", "C2P1R1", "--picture", "norm.pdf", cwd=tmp_path)
+    assert sorted(path.stem for path in tmp_path.iterdir()) == ["errors", "graph", "matrix", "norm", "time"]
 
 
 @pytest.mark.thorough
