@@ -98,12 +98,13 @@ class Evolution(Result):
             log = self.log10_fixation[resident, mutant] + math.log10(self.players)
             return f"{10**log:.2g}" if log > -3 else f"10^{log:.0f}"
 
+        share = f"{self.abundances[0]:.1%}" if self.abundances[0] >= 0.001 else "under 0.1%"
         others = range(1, len(self.names))
         lost = " and ".join(f"{times(0, t)} for {self.names[t]}" for t in others)
         won = " and ".join(f"{times(t, 0)} among {self.names[t]}" for t in others)
         return (
             f"As a multiple of a neutral mutant's, the chance to take over from this norm is about {lost}. Its own "
-            f"chance to take over is {won}. So it prevails for {self.abundances[0]:.1%} of the time."
+            f"chance to take over is {won}. So it prevails for {share} of the time."
         )
 
     def estimates_of(self, s: int) -> dict[str, Any]:

@@ -31,7 +31,7 @@ _OF_RIVALS = ("min_cooperation", "tolerance")
 
 @spelled_out(AssessKeywords, bc=USUAL_RATIOS, public_mu=PublicModel.mu_a)
 def assess(norms: NormOrFile | Iterable[NormOrFile], **keywords: Unpack[AssessKeywords]) -> Assessment:
-    """Gives three verdicts on a norm, or on each of a list or a file (a `Path`), over the same few ratios `bc`.
+    """Gives three verdicts on a norm, or on each of a list or a file, over the same few ratios `bc`.
 
     They are whether it is a CESS under public reputations, with both error rates at `public_mu`; how it fares against
     lone rivals under private opinions, as in `simulate`; and how it fares in `evolve` beside ALLC and ALLD.
@@ -44,16 +44,26 @@ def assess(norms: NormOrFile | Iterable[NormOrFile], **keywords: Unpack[AssessKe
 
 
 def _norms_in(given: Any) -> list[Norm]:
-    if isinstance(given, os.PathLike):
-        from normscope.runner.files.lists.norms import read_named_norms
+    norms = [norm for one in listed(given, "norms") for norm in _norm_or_file(one)]
+    if not 1 <= len(norms) <= MOST_NORMS:
+        raise InputError(f"Give from 1 to {MOST_NORMS:,} norms, not {len(norms):,}.")
+    return norms
 
-        norms, notes = read_named_norms(Path(given), MOST_NORMS)
-        for note in notes:
-            warnings.warn(f"{given}: {note}", PassedOver, 4)
-        return norms
-    if not 1 <= len(several := listed(given, "norms")) <= MOST_NORMS:
-        raise InputError(f"Give from 1 to {MOST_NORMS:,} norms, not {len(several):,}.")
-    return [norm for one in several for norm in (_norms_in(one) if isinstance(one, os.PathLike) else [as_norm(one)])]
+
+def _norm_or_file(given: Any) -> list[Norm]:
+    """Text is the name of a file only if it is no norm."""
+    if not isinstance(given, os.PathLike):
+        try:
+            return [as_norm(given)]
+        except InputError:
+            if not (isinstance(given, str) and os.path.isfile(given)):  # noqa: PTH113 (Path raises on long text)
+                raise
+    from normscope.runner.files.lists.norms import read_named_norms
+
+    norms, notes = read_named_norms(Path(given), MOST_NORMS)
+    for note in notes:
+        warnings.warn(f"{given}: {note}", PassedOver, 6)
+    return norms
 
 
 def assessment_in_stages(

@@ -150,3 +150,10 @@ def test_measured_flows_keep_the_shares_of_opinions_as_they_are():
 def test_a_single_resident_has_nobody_to_be_compared_with():
     rival = simulate("ALLC", players=2, sweeps=64, rivals=True).rivals[0]
     assert np.isnan(rival.resident_help) and rival.reason.endswith("100.0% of those as a recipient. So it gains 6 ± 0.")
+
+
+def test_a_file_stands_for_its_norms_unless_its_name_is_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("mine.txt", "L3"):
+        (tmp_path / name).write_text("Harsh=L8\nC1P1R1\n")
+    assert [card.name for card in assess(["mine.txt", "L3"], bc=2, **SHORT)] == ["Harsh", "C1P1R1", "L3"]
