@@ -148,6 +148,8 @@ class Normscope(App[None]):
         await self.action_view("population")
 
     async def action_view(self, name: str) -> None:
+        if len(self.screen_stack) > 1 and isinstance(self.screen, View):  # an assessment, whose work ends with it
+            await self.pop_screen()
         left = self.screen
         await self.switch_mode(name)
         self._follow()
@@ -167,7 +169,7 @@ class Normscope(App[None]):
         from normscope.tui.screens.help import Help
 
         if not isinstance(self.screen, ModalScreen):
-            self.push_screen(Help(self.current_mode))
+            self.push_screen(Help(self.screen.NAME if isinstance(self.screen, View) else self.current_mode))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if isinstance(screen, View):

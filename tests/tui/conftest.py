@@ -4,6 +4,7 @@ import pytest
 
 from normscope.core.interface import wording
 from normscope.tui.state import background
+from normscope.tui.state.dossier import Subject
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +27,14 @@ def jobs(monkeypatch):
         with suppress(ProcessLookupError):
             job.process.kill()
         job.process.wait()
+
+
+@pytest.fixture
+def lengths(monkeypatch):
+    """The lengths of an assessment's simulations. They are short unless a test changes them."""
+    given, usual = {"sweeps": 256, "warm_up": 32}, Subject.keywords
+    monkeypatch.setattr(Subject, "keywords", lambda subject: usual(subject) | given)
+    return given
 
 
 @pytest.fixture

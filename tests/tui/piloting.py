@@ -12,7 +12,7 @@ from textual.keys import _character_to_key
 
 from normscope.tui.app import Normscope
 
-SMALL, MEDIUM, LARGE = (80, 24), (120, 40), (200, 50)
+SMALL, MEDIUM, WIDE, LARGE = (80, 24), (120, 40), (160, 45), (200, 50)
 
 
 def journey(test):

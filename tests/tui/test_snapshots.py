@@ -6,8 +6,9 @@ import time
 from contextlib import closing
 
 import pytest
-from piloting import LARGE, MEDIUM, SMALL, User
+from piloting import LARGE, MEDIUM, SMALL, WIDE, User
 
+from normscope.core import parse_norm
 from normscope.tui.app import Normscope
 
 
@@ -53,3 +54,17 @@ def test_screen(snap_compare, timeless_db, keys, size):
 
     db = timeless_db if keys else timeless_db.with_name("new.db")
     assert snap_compare(Normscope(db), terminal_size=size, run_before=visit)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("size", [SMALL, WIDE], ids=["small", "wide"])
+@pytest.mark.parametrize("keys", ["c", "rj", "im", "e"], ids=["card", "rivals", "improve", "evolution"])
+def test_assessment(snap_compare, tmp_path, monkeypatch, lengths, keys, size):
+    async def visit(pilot):
+        user = User(pilot)
+        await user.rest()
+        await user.press(*"Abb", *keys)
+
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    app = Normscope(tmp_path / "new.db", norm=parse_norm("Lenient=173801576886"))
+    assert snap_compare(app, terminal_size=size, run_before=visit)

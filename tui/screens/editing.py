@@ -8,7 +8,9 @@ from textual.widgets import Input
 
 from normscope.core import InputError
 from normscope.core.norms.notation import ambiguity
+from normscope.tui.screens.assess import Assess
 from normscope.tui.screens.view import View
+from normscope.tui.state.dossier import Dossier, Subject
 from normscope.tui.state.history import History
 from normscope.tui.state.question import Question
 from normscope.tui.state.scenario import Scenario
@@ -27,11 +29,13 @@ class Editing(View, Generic[T]):
         Binding("e", "go('mu_e')", "μe", show=False, priority=True, tooltip="Change the rate of implementation errors"),
         Binding("m", "go('mu_a')", "μa", show=False, priority=True, tooltip="Change the rate of assignment errors"),
         Binding("U,ctrl+r", "travel(1)", "Redo", show=False, tooltip="Redo"),
+        Binding("A", "assess", "Assess", tooltip="Assess this norm: its verdicts, rivals, changes and evolution"),
     ]
 
     def __init__(self, workspace: Workspace, first: T) -> None:
         super().__init__(workspace)
         self.history: History[T] = History(first)
+        self._dossier = Dossier(Subject.of(first))
 
     def answer(self) -> None:
         """Is called whenever something else is asked. A screen adds the showing of its results."""
@@ -58,6 +62,10 @@ class Editing(View, Generic[T]):
     def action_travel(self, steps: int) -> None:
         if self.history.move(steps):
             self.answer()
+
+    def action_assess(self) -> None:
+        if self.is_active:
+            self.app.push_screen(Assess(self.workspace, self.history, self._dossier, self.answer))
 
     @on(Editor.Edited)
     def _edit(self, edit: Editor.Edited) -> None:

@@ -41,11 +41,13 @@ _KEYS = {
     },
     "inspect": {
         "/": "type a name, prescriptions or an ID (k=4 ID with four reputations); a paste works anywhere",
+        "Name=NORM": "typed there, gives the norm a name of your own, until you edit it",
         "a  f  o": "change the cell's action, its outcome, the other outcome",
         "b  e  m": "type b/c, μe, μa",
         "+  -": "step b/c",
         "u  U": "undo, redo",
         "p  P": "pin the norm to compare others with it, swap the two",
+        "A": "assess the norm: its three verdicts and why, its rivals, changes and evolution",
         "v": "next panel: mutants, details, graph, approach",
         "s  S": "sort the mutants by the next column, reverse",
         "L": "give the norm the paper's labels",
@@ -64,7 +66,18 @@ _KEYS = {
         "w  s  e  m": "type q, μp, μe, μa",
         "/  n  b": "type a norm or N, which starts afresh; type b/c",
         "u  U": "undo a change, redo it",
+        "A": "assess the residents' norm, with this N and these rates",
         "Enter": "inspect the residents' norm",
+    },
+    "assess": {
+        "c": "the card: three verdicts, each with its reason and its model",
+        "r": "the lone rivals; the one with the cursor is explained",
+        "i  m": "rank the changes of one cell; by the next measure",
+        "Enter": "on a change, apply it",
+        "u  U": "undo, redo",
+        "e": "evolution beside ALLC and ALLD",
+        "b": "the next b/c; for any other, type it in Inspect or Population",
+        "Esc": "back to editing the norm",
     },
     "everywhere": {
         "1 2 3 4 5": "Runs, Overview, Browse, Inspect, Population",
@@ -86,8 +99,11 @@ _TERMS = {
     "CESS": "cooperative evolutionarily stable strategy: a norm under which nearly everyone cooperates, and whose "
     "followers earn more than any rare mutant that acts otherwise",
     "core set": "the norms that are a CESS for all b/c from 1.1 to 10",
-    "robust": f"a verdict of a private search, on a norm that cooperates enough. {WHAT_ROBUST_MEANS}",
+    "robust": f"a verdict under private opinions, on a norm that cooperates enough. {WHAT_ROBUST_MEANS}",
     "gain  ±": "how much more the strongest rival earns than the residents; a standard error",
+    "ALLC ALLD": "players who always help, and who never do",
+    "abundance": "the share of the time for which a norm prevails, when players imitate those who earn more",
+    "β": "the strength of selection: how much payoffs count in imitation",
     "family": "norms that differ only in what follows cooperation where D is prescribed; it takes a row for each "
     "interval of b/c among them",
     "h  p_c": "stationary fractions, cooperation level",
@@ -126,6 +142,9 @@ class Help(ModalScreen[None]):
     def compose(self) -> ComposeResult:
         first = {self._view.title(): _KEYS[self._view]}
         first |= {"What it shows": _POPULATION} if self._view == "population" else {}
+        first |= (
+            {"Its models": {x: _POPULATION[x] for x in ("sweep", "q", "μp μe μa")}} if self._view == "assess" else {}
+        )
         first |= {"Notation": _NOTATION, "Terms": _TERMS}
         rest = {name.title(): _KEYS[name] for name in reversed(_KEYS) if name != self._view}
         with Page(classes="dialog", id="help") as page:

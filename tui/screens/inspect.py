@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Label, Static
 
 from normscope.core import InputError, Norm, NormscopeError
+from normscope.core.norms.norm import with_name
 from normscope.tui.screens.editing import Editing
 from normscope.tui.state.question import LABELS, Findings, Question
 from normscope.tui.state.workspace import Workspace
@@ -32,7 +33,7 @@ class Inspect(Editing[Question]):
         Binding("b", "go('bc')", "b/c", priority=True, tooltip="Change b/c"),
         Binding("plus,equals_sign", "step(True)", "Raise b/c", show=False),
         Binding("minus", "step(False)", "Lower b/c", show=False),
-        Binding("u", "travel(-1)", "Undo", tooltip="Undo"),
+        Binding("u", "travel(-1)", "Undo", show=False, tooltip="Undo"),
         Binding("p", "pin", "Pin", tooltip="Pin this norm to compare others with it, or unpin"),
         Binding("P", "swap", "Swap", show=False, tooltip="Swap this norm with the pinned one"),
         Binding("v", "pane", "Panel"),
@@ -96,7 +97,10 @@ class Inspect(Editing[Question]):
     def _show(self, found: Findings, pinned: Findings | None) -> None:
         self.found, self._pinned_found = found, pinned
         self._show_norms(found, pinned)
-        said = [verdict(found), *([verdict(pinned, "Pinned: ")] if pinned else [])]
+        said = [
+            verdict(found),
+            *([verdict(pinned, f"{with_name('Pinned', pinned.question.given_name)}: ")] if pinned else []),
+        ]
         self.query_one("#verdict", Static).update(lines(said))
         self.query_one(Panels).show(found, pinned)
 

@@ -17,6 +17,7 @@ from normscope.core import InputError, NormscopeError
 from normscope.tui import layouts
 from normscope.tui.screens.editing import Editing
 from normscope.tui.state.frame import Frame
+from normscope.tui.state.question import as_typed
 from normscope.tui.state.scenario import LABELS, Scenario
 from normscope.tui.state.workspace import OpenNorm, Workspace
 from normscope.tui.text import content
@@ -43,7 +44,7 @@ class Population(Editing[Scenario]):
         Binding("p", "pause", "Pause", tooltip="Pause, or play on"),
         Binding("space", "pause", "Pause", show=False, priority=True),  # or the editor would take it for an edit
         Binding("full_stop", "step", "Step", show=False, tooltip="Pause, and play one step"),
-        Binding("r", "restart", "Restart", tooltip="Start afresh with other random numbers"),
+        Binding("r", "restart", "Restart", show=False, tooltip="Start afresh with other random numbers"),
         Binding("d", "drop('ALLD')", "ALLD", tooltip="Drop in defectors"),
         Binding("c", "drop('ALLC')", "ALLC", show=False, tooltip="Drop in unconditional cooperators"),
         Binding("v", "drop_rivals", "Rival", tooltip="Drop in rivals who act otherwise in this cell"),
@@ -94,7 +95,7 @@ class Population(Editing[Scenario]):
         if asked and asked != now:
             self.ask(replace(asked, seed=now.seed + 1))
             self.action_leave_field()
-        elif not asked and self._inspected not in (earlier, now.norm):
+        elif not asked and as_typed(self._inspected) not in (as_typed(earlier), as_typed(now.norm)):
             self._try(lambda: now.about(self._inspected))
         self._wake()
 

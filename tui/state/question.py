@@ -40,14 +40,21 @@ def edited(norm: Norm, x: int, y: int, part: Part) -> Norm:
     return norm.with_cell(f"{name[x]}{name[y]}:{ACTIONS[action]}{name[follow]}:{name[other]}")
 
 
+def as_typed(norm: Norm) -> str:
+    """The text that gives this norm, with its name."""
+    return f"{norm.given_name}={name_or_id(norm)}" if norm.given_name else name_or_id(norm)
+
+
 @dataclass(frozen=True)
 class Question:
     norm: Norm
     bc: float = 2.0
     model: PublicModel = field(default_factory=PublicModel)
     method: str = "exact"
+    given_name: str | None = field(init=False)  # norms compare without it, but another name is another question
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "given_name", self.norm.given_name)
         check_bc(self.bc)
         if self.method == "published":
             check_published(self.model, self.norm.k)
@@ -59,6 +66,9 @@ class Question:
         """The same question about another norm. Only three reputations have a published method."""
         return replace(self, norm=norm, method=self.method if norm.k == 3 else "exact")
 
+    def changed_to(self, norm: Norm) -> "Question":
+        return self.about(norm)
+
     def edited(self, x: int, y: int, part: Part) -> "Question":
         return self.about(edited(self.norm, x, y, part))
 
@@ -69,7 +79,7 @@ class Question:
     @property
     def texts(self) -> dict[str, str]:
         values = {"bc": self.bc, "mu_e": self.model.mu_e, "mu_a": self.model.mu_a}
-        return {"norm": name_or_id(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
+        return {"norm": as_typed(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
 
     def with_text(self, name: str, text: str) -> "Question":
         """The question with the text of one field taken in."""

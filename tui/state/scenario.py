@@ -7,11 +7,11 @@ import numpy as np
 from normscope.core import InputError, Norm
 from normscope.core.interface.arguments import number_between
 from normscope.core.interface.arrays import Ints
-from normscope.core.norms.notation import name_or_id, parse_norm
+from normscope.core.norms.notation import parse_norm
 from normscope.core.populations.model import OPTIONS, RATES, USUAL_BC, PopulationModel, check_benefit
 from normscope.core.populations.players import MOST_PLAYERS, USUAL_PLAYERS, rivals_of
 from normscope.core.populations.rules import norms_in_effect
-from normscope.tui.state.question import Part, edited
+from normscope.tui.state.question import Part, as_typed, edited
 from normscope.tui.state.setting import Setting, of_population
 
 LABELS = {"players": "N", **{name: OPTIONS[name].symbol for name in RATES}, "bc": "b/c"}
@@ -35,8 +35,10 @@ class Scenario:
     bc: float = USUAL_BC
     newcomers: tuple[str, ...] = ()
     seed: int = 0  # another one starts the population afresh
+    given_name: str | None = field(init=False)  # as in a `Question`
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "given_name", self.norm.given_name)
         number_between(self.players, "N", 2, MOST_PLAYERS)
         norms_in_effect([self.norm], self.parameters)  # refuses scores for more than two reputations
         if len(self.newcomers) * self._at_once >= self.players:
@@ -63,8 +65,12 @@ class Scenario:
         rates = PopulationModel(**{name: getattr(self.parameters, name) for name in RATES})
         return replace(self.restarted(), norm=norm, parameters=rates, newcomers=())
 
+    def changed_to(self, norm: Norm) -> "Scenario":
+        """The same players with the same opinions, under a norm with the same reputations."""
+        return replace(self, norm=norm)
+
     def edited(self, x: int, y: int, part: Part) -> "Scenario":
-        return replace(self, norm=edited(self.norm, x, y, part))
+        return self.changed_to(edited(self.norm, x, y, part))
 
     def joined_by(self, rival: str) -> "Scenario":
         return replace(self, newcomers=(*self.newcomers, rival))
@@ -76,7 +82,7 @@ class Scenario:
     @property
     def texts(self) -> dict[str, str]:
         values = {"players": self.players, "bc": self.bc} | {name: getattr(self.parameters, name) for name in RATES}
-        return {"norm": name_or_id(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
+        return {"norm": as_typed(self.norm)} | {name: f"{value:.15g}" for name, value in values.items()}
 
     def with_text(self, name: str, text: str) -> "Scenario":
         """The scenario with the text of one field taken in."""

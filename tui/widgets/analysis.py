@@ -9,7 +9,7 @@ import numpy as np
 from normscope.core.inspection.verdict import range_in_words
 from normscope.core.interface.arrays import Ints
 from normscope.core.norms.norm import full_id
-from normscope.core.norms.notation import name_or_id, named
+from normscope.core.norms.notation import name_of, named
 from normscope.core.theory.mutants import MOST_REPUTATIONS_TO_ENUMERATE, deviations
 from normscope.tui.state.question import Findings
 from normscope.tui.text import BAD, GOOD, MUTED, Text, difference, fraction, joined, mark, notation, styled
@@ -63,7 +63,8 @@ def _facts(found: Findings) -> dict[str, Text]:
     if found.is_complete:
         others = [h for h in analysis.attractors if not np.allclose(h, analysis.fractions, 1e-2, 0)]
         facts["other states"] = "; ".join(" ".join(map(fraction, h)) for h in others) or "none found"
-    return facts | {"name": ", ".join((entry.name, *entry.aliases)) if entry else ""}
+    names = (found.question.given_name, *((entry.name, *entry.aliases) if entry else ()))
+    return facts | {"name": ", ".join(filter(None, names))}
 
 
 def detail_rows(found: Findings, pinned: Findings | None) -> Rows:
@@ -74,7 +75,8 @@ def detail_rows(found: Findings, pinned: Findings | None) -> Rows:
     for label in labels:
         values = [_folded(facts.get(label, ""), 26 if pinned else 36) for facts in sides]
         table += [list(line) for line in zip_longest([styled(label, MUTED)], *values, fillvalue="")]
-    titles = ["", "this norm", f"pinned: {name_or_id(pinned.analysis.norm)}"[:24]] if pinned else ["", ""]
+    own = found.question.given_name or "this norm"
+    titles = ["", own[:24], f"pinned: {name_of(pinned.question.norm)}"[:24]] if pinned else ["", ""]
     return Rows.of(titles, table, "l" * len(titles))
 
 

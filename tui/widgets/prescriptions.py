@@ -12,7 +12,7 @@ from textual.widget import Widget
 from normscope.core import Norm
 from normscope.core.interface.arrays import Floats
 from normscope.tui.state.question import Part
-from normscope.tui.text import BAD, MUTED, Text, joined, lines, notation, styled
+from normscope.tui.text import BAD, MUTED, Text, content, joined, lines, notation, styled
 
 _LABEL, _CELL = 2, 7
 
@@ -34,7 +34,7 @@ class Prescriptions(Widget):
 
     def __init__(self, title: str, *, id: str) -> None:
         super().__init__(id=id, classes="panel")
-        self.border_title = title
+        self.border_title = self._title = title
         self.norm: Norm | None = None
         self.margins: Floats | None = None
         self.cursor: tuple[int, int] | None = None
@@ -43,10 +43,14 @@ class Prescriptions(Widget):
     def show(self, norm: Norm, margins: Floats | None = None, beside: Norm | None = None) -> None:
         resized = self.norm is None or self.norm.k != norm.k
         self.norm, self.margins, self._beside = norm, margins, beside if beside and beside.k == norm.k else None
+        self.border_title = content(self._title_for(norm))
         if resized:
             self.styles.width, self.styles.height = size_for(norm)
             self.cursor = (norm.k - 1, 0) if self.can_focus else None
         self.refresh()
+
+    def _title_for(self, norm: Norm) -> str:
+        return f"{self._title}: {norm.given_name}" if norm.given_name else self._title
 
     def render(self) -> Content:
         if (norm := self.norm) is None:
@@ -80,6 +84,9 @@ class Editor(Prescriptions, can_focus=True):
         Binding("f", "edit('follow')", "Follow", tooltip="Change the outcome of the prescribed action"),
         Binding("o", "edit('other')", "Other", tooltip="Change the outcome of the opposite action"),
     ]
+
+    def _title_for(self, norm: Norm) -> str:
+        return norm.given_name or self._title
 
     @dataclass
     class Edited(Message):

@@ -28,7 +28,7 @@ class Result(Page, can_focus=False):
             await self.mount(*tables, notes)
         self.display = True
         for table, (header, rows) in zip(tables, found.tables, strict=True):
-            table.show(_rows(header, rows))
+            table.show(plain_rows(header, rows))
             table.border_subtitle = counted(len(rows), "row") if len(rows) > 10 else ""
         self.on_resize()
         self.scroll_home(animate=False)
@@ -40,6 +40,6 @@ class Result(Page, can_focus=False):
             table.styles.height = table.rows.count + 3 + is_too_wide
 
 
-def _rows(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Rows:
+def plain_rows(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Rows:
     texts = [[f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row] for row in rows]
     return Rows.of(header, texts, "l" * len(header))

@@ -1,0 +1,115 @@
+"""What is to be assessed, the work on it, and what has been found so far."""
+
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from normscope.core import Norm
+from normscope.core.populations.model import PopulationModel
+from normscope.core.populations.players import USUAL_PLAYERS
+from normscope.core.theory.model import PublicModel
+from normscope.runner.engine.progress import Watcher
+from normscope.runner.engine.resources import available_cores
+from normscope.tui.state.question import Question
+from normscope.tui.state.scenario import Scenario
+
+if TYPE_CHECKING:  # these load numba, so only threads import them
+    from normscope.core.experiments.assessment import Assessment
+    from normscope.core.experiments.ranking import Ranking
+
+T = TypeVar("T")
+
+MEASURES = ("cooperation", "gain", "evolution")
+_RATIOS = (2.0, 3.0, 5.0)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A norm and the models in which it is assessed. A model that the user's screen lacks is the usual one."""
+
+    norm: Norm
+    given_name: str | None  # which norms do not compare
+    bc: float
+    public: PublicModel = field(default_factory=PublicModel)
+    population: PopulationModel = field(default_factory=PopulationModel)
+    players: int = USUAL_PLAYERS
+
+    @classmethod
+    def of(cls, asked: Question | Scenario) -> "Subject":
+        if isinstance(asked, Question):
+            return cls(asked.norm, asked.given_name, asked.bc, asked.model)
+        bc = asked.bc if asked.bc > 1 else _RATIOS[0]  # the paper's model needs b > c
+        return cls(asked.norm, asked.given_name, bc, population=asked.parameters, players=asked.players)
+
+    @property
+    def ratios(self) -> tuple[float, ...]:
+        return tuple(sorted({*_RATIOS, self.bc}))
+
+    def keywords(self) -> dict[str, Any]:
+        cores = available_cores()
+        given = vars(self.population) | {"players": self.players, "workers": cores - (cores > 2)}  # one for the keys
+        return given | ({"observation": None} if self.population.is_public else {})
+
+    def assessments(self, watcher: Watcher) -> Generator["Assessment", None, None]:
+        from normscope.core.experiments.assessment import Assessment, Card
+        from normscope.runner.experiments.assessing import assessment_in_stages
+
+        exact = Card.begun(self.norm, self.ratios, self.public)  # `assess` cannot give μe and μa different values
+        for bc in self.ratios:
+            exact.reasons(bc)  # an analysis keeps what it works out, so the interface will not have to wait for it
+        with closing(assessment_in_stages([self.norm], watcher, bc=self.ratios, **self.keywords())) as stages:
+            for [card] in stages:
+                yield Assessment((replace(card, analyses=exact.analyses),))
+
+    def rankings(self, by: str, bc: float, watcher: Watcher) -> Generator["Ranking", None, None]:
+        from normscope.runner.experiments.assessing import ranking_in_stages
+
+        return ranking_in_stages(self.norm, by, watcher, bc=bc, **self.keywords())
+
+
+class Work(Watcher, Generic[T]):
+    """Ever fuller results. A thread writes the attributes, and the interface reads them."""
+
+    def __init__(self, stages: Callable[[Watcher], Generator[T, None, None]]) -> None:
+        self._stages = stages
+        self.latest: T | None = None
+        self.share: float | None = None  # of the present simulations, once they have begun
+        self.forecast = self.failure = ""
+        self.is_done = False
+        self.abandoned = threading.Event()
+
+    def run(self) -> None:
+        with closing(self._stages(self)) as stages:
+            for self.latest in stages:
+                self._check()
+        self.is_done = True
+
+    def say(self, message: str) -> None:
+        self.forecast = message
+
+    def advance(self, task: str, done: int, total: int, unit: str = "") -> None:
+        self._check()
+        self.share = done / max(total, 1)
+
+    def _check(self) -> None:
+        if self.abandoned.is_set():
+            raise CancelledError
+
+
+class Dossier:
+    """The work on one subject. What is done is kept until the subject changes."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.take_up(subject)
+
+    def take_up(self, subject: Subject) -> None:
+        self.subject, self.bc = subject, subject.bc
+        self.card: Work[Assessment] = Work(subject.assessments)
+        self.rankings: dict[tuple[str, float], Work[Ranking]] = {}
+
+    def key(self, by: str) -> tuple[str, float]:
+        """Of a ranking at the chosen b/c. Cooperation is the same at all."""
+        return by, self.subject.bc if by == "cooperation" else self.bc
