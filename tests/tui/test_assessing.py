@@ -85,7 +85,7 @@ async def test_the_card_fills_in_as_it_comes_and_is_kept_until_the_norm_changes(
         go_on.release(3)
 
 
-@pytest.mark.parametrize("key", ["u", "escape", "1"])
+@pytest.mark.parametrize("key", ["u", "escape", pytest.param("1", marks=pytest.mark.thorough)])
 @journey
 async def test_the_work_ends_when_the_norm_changes_or_the_screen_is_left(tmp_path, lengths, key):
     async with opened(tmp_path / "none.db", norm=STANDING) as user:
@@ -102,7 +102,7 @@ async def test_the_work_ends_when_the_norm_changes_or_the_screen_is_left(tmp_pat
         assert user.app.screen.NAME == "inspect" and (user.app.screen.question.norm == STANDING) == (key == "u")
 
 
-@pytest.mark.parametrize("view", ["4", "5"])
+@pytest.mark.parametrize("view", ["4", pytest.param("5", marks=pytest.mark.thorough)])
 @journey
 async def test_a_change_is_applied_to_the_edited_norm_and_can_be_undone(tmp_path, lengths, view):
     async with opened(tmp_path / "none.db", norm=STANDING) as user:
@@ -122,6 +122,7 @@ async def test_a_change_is_applied_to_the_edited_norm_and_can_be_undone(tmp_path
         assert editing.history.now.norm == STANDING and "━ Mine ━" in user.screen
 
 
+@pytest.mark.thorough
 @journey
 async def test_each_model_has_the_parameters_of_its_screen(tmp_path, lengths):
     async with opened(tmp_path / "none.db", norm=STANDING) as user:
@@ -145,7 +146,7 @@ async def test_a_failure_is_shown_in_place(tmp_path, lengths):
         assert said(user, "notes").startswith("✗")
 
 
-@pytest.mark.parametrize("name", ["[b]x[/]", "a["])
+@pytest.mark.parametrize("name", ["[b]x[/]", pytest.param("a[", marks=pytest.mark.thorough)])
 @journey
 async def test_a_name_is_shown_as_text_wherever_the_norm_is_named(tmp_path, lengths, name):
     async with opened(tmp_path / "none.db", WIDE, norm=parse_norm("L3")) as user:
