@@ -151,7 +151,7 @@ async def test_a_failure_is_shown_in_place(tmp_path, lengths):
 async def test_a_name_is_shown_as_text_wherever_the_norm_is_named(tmp_path, lengths, name):
     async with opened(tmp_path / "none.db", WIDE, norm=parse_norm("L3")) as user:
         await user.press("5", "4")
-        await user.enter("slash", f"{name}=L3")  # an equal norm, which is news all the same
+        await user.rattle("/", *f"{name}=L3", "enter")  # an equal norm, which is news all the same
         assert f"norm {name}=L3" in user.screen and f"━ {name} ━" in user.screen and f"{name}, L3" in user.screen
         await user.press("A", "e")
         assert f"{name} is a CESS" in user.screen and f"│ {name}  " in user.screen

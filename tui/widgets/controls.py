@@ -50,6 +50,10 @@ class Field(Input):
             if await self.app.run_action(binding.action, self):
                 event.stop()
 
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        """A norm's name may have a slash, which Textual would leave to the binding that leads to this field."""
+        return (key, self.id) == ("slash", "norm") or super().check_consume_key(key, character)
+
     def on_paste(self, event: events.Paste) -> None:
         event.text = " ".join("".join(c if c.isprintable() else " " for c in event.text).split())
 

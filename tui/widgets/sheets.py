@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # The tables of each sheet. Where the card leaves room, the rivals stand beside it.
 _TABLES = {"card": ["rivals"], "rivals": ["rivals"], "improve": ["changes"], "evolution": ["abundances", "fixation"]}
+_BEFORE_CHANGES = "The norm as it is has a full run first. Then each other prescription is tried in each cell."
 
 
 class Sheets(Tiles):
@@ -146,7 +147,7 @@ class Sheets(Tiles):
         measures = (styled(f" {by} ", "reverse" if by == self.by else f"not bold {MUTED}") for by in MEASURES)
         title = joined("Changes by ", *measures, f" {self._at}" * (self.by != "cooperation"))
         self._fill("changes", title, assessment.change_rows(ranking) if ranking is not None else None, cursor)
-        said = assessment.about_changes(ranking) if ranking is not None else []
+        said = assessment.about_changes(ranking) if ranking is not None else [_BEFORE_CHANGES]
         self._write("notes", "How", [*_state_of(work), *said])
 
 
