@@ -137,6 +137,16 @@ async def test_each_model_has_the_parameters_of_its_screen(tmp_path, lengths):
 
 
 @journey
+async def test_a_card_with_long_numbers_has_them_whole_in_80_columns(tmp_path, lengths):
+    async with opened(tmp_path / "none.db", norm=STANDING) as user:
+        await user.enter("b", "4")
+        await user.press("A")
+        [card] = normscope.assess(STANDING, bc=(2, 3, 4, 5), **lengths)
+        numbers = [number for cells in card.cells().values() for cell in cells for number in cell.split(" ± ")]
+        assert all(f" {number} " in user.screen for number in numbers)
+
+
+@journey
 async def test_a_failure_is_shown_in_place(tmp_path, lengths):
     lengths["sweeps"] = -1
     async with opened(tmp_path / "none.db", norm=STANDING) as user:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from normscope.core.populations.simulation import Simulation
 
 ROBUST_IN_SHORT = "robust: cooperates, no lone rival gains much; not success in evolution"
+_ROOM = 74  # for a table, in a panel of 80 columns
 
 
 def progress(work: Work[Any], what: str) -> Text:
@@ -30,7 +31,22 @@ def card_rows(card: "Card", bc: float) -> Rows:
     header, rows = card.table()
     titles = ["", *("▸ " * (ratio == bc) + title for ratio, title in zip(card.ratios, header[1:], strict=True))]
     cells = [[mark(cell == "yes") if cell in ("yes", "no") else str(cell) for cell in row] for row in rows]
-    return replace(Rows.of(titles, cells, "l" + "r" * len(card.ratios)), pins_first=True)
+    table = Rows.of(titles, cells, align := "l" + "r" * len(card.ratios))
+    if table.width > _ROOM:
+        table = Rows.of(titles, [line for row in cells for line in _errors_below(row)], align)
+    return replace(table, pins_first=True)
+
+
+def _errors_below(row: list[Text]) -> list[list[Text]]:
+    if " ± " not in row[-1]:
+        return [row]
+    parts = [str(cell).partition(" ± ") for cell in row]
+    return [[value for value, _, _ in parts], [styled(sign.lstrip() + error, MUTED) for _, sign, error in parts]]
+
+
+def _narrow(table: Rows) -> Rows:
+    gap = 2 if table.width <= _ROOM else 1
+    return replace(table, columns=[replace(column, gap=gap) for column in table.columns], pins_first=True)
 
 
 def verdicts(found: "Assessment", bc: float) -> list[Text]:
@@ -53,8 +69,7 @@ def rival_rows(tried: "Simulation") -> Rows:
         name = rival.name if rival.name.startswith("ALL") else notation(rival.name)
         rows.append([name, styled(f"{gain}!", f"bold {BAD}") if gains else f"{gain} ", *shares[rival.name]])
     titles = ["rival", "gain ", *(title.replace("its ", "").removeprefix("seen ") for title in header[1:])]
-    table = Rows.of(titles, rows, "l" + "r" * (len(titles) - 1))
-    return replace(table, columns=[replace(column, gap=1) for column in table.columns], pins_first=True)
+    return _narrow(Rows.of(titles, rows, "l" + "r" * (len(titles) - 1)))
 
 
 def by_gain(tried: "Simulation") -> list["Rival"]:
@@ -83,7 +98,7 @@ def change_rows(ranking: "Ranking") -> Rows:
     [(header, rows)] = ranking.tables(None)
     cells = [[notation(str(x)) if ":" in str(x) else str(x) for x in row] for row in rows]
     titles = [*header[:2], "gain" if ranking.by == "gain" else "cooperation", *header[3:]]
-    return Rows.of(titles, cells, "l" * len(titles))
+    return _narrow(Rows.of(titles, cells, "l" * len(titles)))
 
 
 def about_changes(ranking: "Ranking") -> list[Text]:
