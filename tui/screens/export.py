@@ -97,4 +97,4 @@ def save(
         return None
     with replacing(path) as file, _Abandonable(file, encoding="utf-8") as stream:
         stream.abandoned = abandoned
-        return write_norms(listing.chunks(), stream, format, limit)
+        return write_norms(listing.chunks(), stream, format, limit, listing.run.parameters.given_names)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from rich.cells import cell_len
 
 from normscope.core.inspection.verdict import ratio
 from normscope.core.interface.arrays import Floats
@@ -15,6 +16,7 @@ from normscope.core.norms.norm import Norm, full_id, id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.core.screening.tested import Tested, rival_names, verdict_names
 from normscope.core.sets.families import Families
+from normscope.core.sets.names import GivenNames, given_among
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.statistics import CellUsage
 from normscope.core.theory.taxonomy import class_name
@@ -37,10 +39,17 @@ def norm_rows(listing: Listing[Families]) -> Rows:
     # Beyond two reputations the name is mostly blank, so it follows the columns that a small terminal has room for.
     name_at = [column.key for column in columns].index("cooperation" if families.k == 2 else "high") + 1
     numbers = functools.lru_cache(1)(functools.partial(_numbers, families))
-    return _named(families, columns, name_at, lambda row, cells: [*cells, *numbers(row)], _NONE)
+    return _named(
+        families,
+        columns,
+        name_at,
+        lambda row, cells: [*cells, *numbers(row)],
+        _NONE,
+        listing.run.parameters.given_names,
+    )
 
 
-def tested_rows(tested: Tested, has_classes: bool, has_more: bool) -> Rows:
+def tested_rows(tested: Tested, has_classes: bool, has_more: bool, given: GivenNames) -> Rows:
     """The estimates come before the cells and the name, so that a small terminal shows them."""
     verdicts, rivals = verdict_names(tested.k), rival_names(tested.k)
     columns = [
@@ -64,24 +73,33 @@ def tested_rows(tested: Tested, has_classes: bool, has_more: bool) -> Rows:
         ]
 
     hint = " Press a to see all that were tested." * has_more
-    return _named(tested, columns, len(columns), line, f"There are no such norms.{hint}")
+    return _named(tested, columns, len(columns), line, f"There are no such norms.{hint}", given)
 
 
 def _named(
-    norms: NormRows, columns: list[Column], name_at: int, line: Callable[[int, list[Text]], list[Text]], instead: str
+    norms: NormRows,
+    columns: list[Column],
+    name_at: int,
+    line: Callable[[int, list[Text]], list[Text]],
+    instead: str,
+    given: GivenNames,
 ) -> Rows:
     """A line for each norm, with its ID and its name. `line` fills the `columns`, from its row and its cells."""
     k, names = norms.k, long_names(norms.k, norms.keeps_g)
-    columns[name_at:name_at] = [Column("name", max(map(len, names.values())))] if names else []
+    widths = [cell_len(name) for name in (*names.values(), *dict(given).values())]
+    columns[name_at:name_at] = [Column("name", max(4, *widths))] if widths else []
 
-    def whole_line(row: int, id: int) -> list[Text]:
-        style = f"bold {ACCENT}" if id in names else ""
+    def whole_line(row: int, id: int, name: str) -> list[Text]:
+        style = f"bold {ACCENT}" if name else ""
         cells = line(row, _cells(Norm(id, k).prescriptions[: norms.donors * k]))
-        cells[name_at:name_at] = [styled(names.get(id, ""), style)] if names else []
+        cells[name_at:name_at] = [styled(name, style)] if widths else []
         return [styled(full_id(id, k), style), *cells]
 
     def read(start: int, stop: int) -> list[list[Text]]:
-        return list(map(whole_line, *(numbers.tolist() for numbers in norms.members(start, stop))))
+        rows, ids = norms.members(start, stop)
+        own = given_among(ids, k, norms.keeps_g, given)
+        shown = (own.get(place) or names.get(id, "") for place, id in enumerate(ids.tolist()))
+        return list(map(whole_line, rows.tolist(), ids.tolist(), shown))
 
     first = Column("ID", len(full_id(id_limit(k), k)), True)
     return Rows([first, *columns], norms.total, read, instead, pins_first=True)

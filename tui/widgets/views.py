@@ -135,7 +135,9 @@ class PrivateView:
 
     def rows(self, listing: Listing[Any], as_families: bool) -> Rows:
         search = self.run.parameters
-        return tested_rows(listing.families, search.has_classes, search.keep_all and not listing.selection.any_bc)
+        return tested_rows(
+            listing.families, search.has_classes, search.keep_all and not listing.selection.any_bc, search.given_names
+        )
 
     def inspecting(self, listing: Listing[Any], position: int) -> OpenNorm:
         bc = self.run.parameters.bc

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from normscope import import_norms
 from normscope.core import InputError, Norm, NormscopeError
 from normscope.core.norms.pattern import parse_pattern
 from normscope.core.sets.selection import Selection
@@ -15,6 +16,7 @@ from normscope.runner import count, norms
 from normscope.tui.screens.export import save
 from normscope.tui.state.listing import RunCache
 from normscope.tui.text import percent
+from normscope.tui.widgets.listings import norm_rows
 from normscope.tui.widgets.views import view_of
 
 FEW = Selection(class_="C3P2")
@@ -93,3 +95,11 @@ def test_an_abandoned_export_leaves_no_file(cache, tmp_path):
 
 def test_a_share_is_never_rounded_to_all_or_none():
     assert [percent(1e-9), percent(1 - 1e-9), percent(1.0, is_all=True)] == ["<0.1%", ">99.9%", "100%"]
+
+
+def test_a_runs_own_names_are_listed_and_exported(tmp_path):
+    (tmp_path / "list").write_text("146030590245\n[b]Mine=C2P1R1\n")
+    listing = RunCache(import_norms(tmp_path / "list", tmp_path / "a.db")).listing(Selection(any_bc=True))
+    assert repr(norm_rows(listing).read(0, 2)).count("[b]Mine") == 1
+    save(listing, tmp_path / "out.csv", None, False, threading.Event())
+    assert "[b]Mine" in (tmp_path / "out.csv").read_text()
