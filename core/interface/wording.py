@@ -15,8 +15,9 @@ _FLAG = re.compile(rf"(?<![^\s(])--({_FLAGS})(?: (exact|published|N|\d(?:[\d.,]*
 
 # It stands beside every verdict "robust", in commands, figures and the application.
 WHAT_ROBUST_MEANS = (
-    "Robust means only that no lone rival gains more than the tolerance: ALLC, ALLD, or a player who acts otherwise in "
-    "one cell. It does not mean success in evolution, where a robust norm can die out; `evolve` tests that."
+    "Robust means only that a norm cooperates, and no lone rival gains more than the tolerance: ALLC, ALLD, or a "
+    "player who acts otherwise in one cell. It does not mean success in evolution, where a robust norm can die out; "
+    "`evolve` tests that."
 )
 
 _is_for_commands = False
