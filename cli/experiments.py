@@ -5,24 +5,25 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from normscope.cli.output import finite, note, pass_over, print_json, until_reader_leaves, without_nan
+from normscope.cli.evolution import Answer, check_fixation_file, overview, write_fixation
+from normscope.cli.output import note, pass_over, print_json, until_reader_leaves
 from normscope.cli.populations import Outputs, Running, about
-from normscope.cli.tables import print_paragraphs, print_tables, write_csv
+from normscope.cli.tables import estimates, print_paragraphs, print_tables, write_csv
 from normscope.core import InputError
-from normscope.core.experiments.checking import experiment_of
 from normscope.core.experiments.experiment import Experiment
 from normscope.core.experiments.grid import Grid
 from normscope.core.interface.display import with_error
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
-from normscope.core.populations.evolution import Evolution
+from normscope.core.populations.competition import place_among
+from normscope.core.populations.groups import GroupModel
 from normscope.core.populations.result import short_methods
 from normscope.core.populations.rivals import RIVAL_ESTIMATES
 from normscope.core.populations.simulation import AGREEMENT, RIVALS, Simulation
+from normscope.core.tournaments.schedule import Schedule
 from normscope.figures.canvas import format_of, write_figure
+from normscope.runner.engine.progress import watching
 from normscope.runner.experiments.running import conducted, grid_of, stored
 from normscope.runner.experiments.simulating import with_hints
 from normscope.runner.files.output import check_outputs
@@ -30,38 +31,45 @@ from normscope.runner.files.output import check_outputs
 if TYPE_CHECKING:
     from normscope.runner.engine.run import Run
 
-_OF_EVOLUTION = ("fixation", "log10_fixation", "abundances", "cooperation")
-
 
 def carry_out(
-    command: Literal["simulate", "evolve"], norms: list[str], arguments: dict[str, Any], running: Running, out: Outputs
+    experiment: Experiment, typed: list[str], vary: dict[str, Any] | None, running: Running, out: Outputs
 ) -> None:
-    experiment = experiment_of(command, norms, **arguments)
+    """`typed` are the norms as they were given, and `vary` is what that option gave."""
     # A list in --bc or --selection is an axis too, but `evolve` prints it within the document of each point.
-    varied = [name for name, _ in experiment.vary][: len(arguments["vary"] or ()) if command == "evolve" else None]
+    varied = [name for name, _ in experiment.vary][: len(vary or ()) if experiment.command == "evolve" else None]
+    groups = None if out.groups is None else GroupModel(**out.groups)
+    places = [place_among(experiment.norms, norm) for norm in out.about]
     _check(experiment, bool(varied), out, running.db)
     if running.shard:
-        run = stored(experiment, running.db, running.shard, **running.options)
-        if run.is_partial:
+        runs = stored(experiment, running.db, running.shard, **running.options)
+        if any(run.is_partial for run in runs) or (runs and isinstance(experiment, Schedule)):
             if out.files:
                 pass_over("A shard writes no results. Once all are merged, repeat the command with that --db.")
-            print_result(run, out.json)
+            for run in runs[-1:] if out.json else runs:
+                _print_state(run, out.json)
             return
-        grid = grid_of(run, experiment)
-    else:
-        grid = conducted(experiment, running.db, **running.options)
-    grid = with_hints(grid, norms)
-    with until_reader_leaves():
-        if out.json:
-            print_json(_document(grid, varied, out.methods))
-        else:
-            _print(grid, bool(varied), out.methods)
-    note(*grid.first_warnings)
-    _write(grid, bool(varied), out)
+    grid = with_hints(conducted(experiment, running.db, **running.options), typed)
+    _answer(grid, varied, out, groups, places)
 
 
-def print_result(run: "Run[Any]", json: bool) -> None:
+def print_result(run: "Run[Any]") -> None:
     """The summary of a stored experiment."""
+    from normscope.runner.kinds.tournament import LeadersMissing
+
+    _print_state(run, json=False)
+    try:
+        grid = None if run.is_partial else grid_of(run)
+    except LeadersMissing as missing:
+        grid = None
+        note(str(missing))
+    if grid:
+        print()
+        _answer(grid, list(grid.varied), Outputs(None, methods=False, json=False), None, [])
+        note("For files or JSON, repeat its command with this --db, which simulates nothing again.")
+
+
+def _print_state(run: "Run[Any]", json: bool) -> None:
     from normscope.cli.runs import run_as_json
 
     if json:
@@ -71,18 +79,40 @@ def print_result(run: "Run[Any]", json: bool) -> None:
         textwrap.fill(f"Run {run.number} of {run.db} ({run.parameters}): {run.standing}.", 100, break_on_hyphens=False)
     )
     note(*run.warnings)
-    if not run.is_partial:
-        print()
-        _print(grid := grid_of(run), bool(grid.varied), False)
-        note(
-            *grid.first_warnings, "For files or JSON, repeat its command with this --db, which simulates nothing again."
-        )
+
+
+def _answer(grid: Grid[Any], varied: list[str], out: Outputs, groups: GroupModel | None, about: list[int]) -> None:
+    answers: list[Answer] = []
+    with watching() as watcher:
+        for point in grid if grid.experiment.command == "evolve" else ():
+            answers.append(Answer.of(point, groups, about))
+            if groups:
+                watcher.advance("Groups", len(answers), len(grid), "points")
+    of_groups = dict.fromkeys(warning for one in answers if one.groups for warning in one.groups.warnings)
+    with until_reader_leaves():
+        if out.json:
+            print_json(_document(grid, answers, varied, out.methods, list(of_groups)))
+        else:
+            _print(grid, answers, bool(varied))
+            print_paragraphs(_methods(grid, answers) if out.methods else short_methods(grid))
+    note(*grid.first_warnings, *of_groups)
+    _write(grid, answers, bool(varied), out)
+
+
+def _methods(grid: Grid[Any], answers: list[Answer]) -> str:
+    return " ".join([grid.methods(), *(one.groups.methods() for one in answers[:1] if one.groups)])
 
 
 def _check(experiment: Experiment, is_varied: bool, out: Outputs, db: Path | None) -> None:
-    for picture in filter(None, (out.plot, out.matrix, out.graph)):
+    for picture in filter(None, (out.plot, out.matrix, out.graph, out.course)):
         format_of(picture)
     check_outputs(*out.files, db=db)
+    if out.fixation:
+        check_fixation_file(out.fixation)
+    if out.payoffs and isinstance(experiment, Schedule):
+        raise InputError("A tournament keeps no payoffs. Choose --fixation, or give a few norms one by one.")
+    if out.about and is_varied and not out.json:
+        raise InputError("A grid's table has no room for --about. Add --json, or ask about one point.")
     if out.matrix and experiment.axes:
         raise InputError("--matrix draws one population. Leave it out, or simulate one point.")
     if out.graph and (experiment.axes or len(experiment.norms) > 1 or experiment.model.scores):
@@ -97,10 +127,14 @@ def _check(experiment: Experiment, is_varied: bool, out: Outputs, db: Path | Non
         check_drawable(len(experiment.norms), len(list(experiment.free_values())))
 
 
-def _write(grid: Grid[Any], is_varied: bool, out: Outputs) -> None:
-    for path, rows in ((out.csv, grid.rows), (out.payoffs, grid.payoff_rows)):
-        if path:
-            write_csv(path, rows())
+def _write(grid: Grid[Any], answers: list[Answer], is_varied: bool, out: Outputs) -> None:
+    if out.csv:
+        write_csv(out.csv, (row for point in answers or grid for row in point.rows()))
+    if out.payoffs:
+        write_csv(out.payoffs, grid.payoff_rows())
+    if out.fixation:
+        write_fixation(out.fixation, grid)
+        note(f"Wrote {out.fixation}.")
     if out.graph:
         from normscope.figures.graph import write_graph
 
@@ -122,23 +156,21 @@ def _write(grid: Grid[Any], is_varied: bool, out: Outputs) -> None:
             note(f"Wrote {path}.")
 
 
-def _print(grid: Grid[Any], is_varied: bool, with_methods: bool) -> None:
+def _print(grid: Grid[Any], answers: list[Answer], is_varied: bool) -> None:
     if is_varied or grid.experiment.each_alone:
         print(textwrap.fill(grid.heading, 100))
-        print_tables(grid.tables())
+        print_tables([overview(grid, answers)] if answers else grid.tables())
         if grid.experiment.robustness:
             print_paragraphs(f"{RIVALS} {WHAT_ROBUST_MEANS}")
-    elif isinstance(grid[0], Simulation):
+    elif not answers:
         _print_simulation(grid[0])
     else:
-        for place, result in enumerate(grid):
+        for place, answer in enumerate(answers):
             if place == 0 or len(grid.varied.get("selection", ())) > 1:
-                print("\n" * (place > 0) + result.heading)
-            print(
-                f"\nCooperation at b/c = {result.bc:.15g}: {with_error(result.cooperation, result.cooperation_error)}"
-            )
-            print_tables(result.tables())
-    print_paragraphs(grid.methods() if with_methods else short_methods(grid))
+                print("\n" * (place > 0) + answer.result.heading)
+            answer.print()
+        if len(answers) > 1 and isinstance(grid.experiment, Schedule):
+            print_tables([overview(grid, answers)])
 
 
 def _print_simulation(result: Simulation) -> None:
@@ -152,42 +184,35 @@ def _print_simulation(result: Simulation) -> None:
         print_paragraphs(result.reasons, result.strongest_rival.reason, result.verdict)
 
 
-def _document(grid: Grid[Any], varied: list[str], with_methods: bool) -> dict[str, Any]:
+def _document(
+    grid: Grid[Any], answers: list[Answer], varied: list[str], with_methods: bool, of_groups: list[str]
+) -> dict[str, Any]:
     lists = {name: values for name, values in grid.varied.items() if name not in varied}
     each = math.prod(map(len, lists.values()))
     one_point = replace(grid.experiment, vary=tuple(lists.items()), each_alone=False)
-    points = [_point(Grid(grid.parts[at : at + each], one_point), with_methods) for at in range(0, len(grid), each)]
+    parts = (slice(at, at + each) for at in range(0, len(grid), each))
+    points = [_point(Grid(grid.parts[part], one_point), answers[part], with_methods) for part in parts]
     if not (varied or grid.experiment.each_alone):
         return points[0]
-    document = {"varied": varied[0] if len(varied) == 1 else varied, "points": points, "warnings": grid.warnings}
-    return document | ({"methods": grid.methods()} if with_methods else {})
+    warnings = [*grid.warnings, *of_groups]
+    document = {"varied": varied[0] if len(varied) == 1 else varied, "points": points, "warnings": warnings}
+    return document | ({"methods": _methods(grid, answers)} if with_methods else {})
 
 
-def _point(results: Grid[Any], with_methods: bool) -> dict[str, Any]:
+def _point(results: Grid[Any], answers: list[Answer], with_methods: bool) -> dict[str, Any]:
     """The document of one point. That of `evolve` has a result for each b/c and β that is listed, led by the first."""
     first = results[0]
     document = {"norms": first.names, "players": first.players} | about(first)
-    if isinstance(first, Evolution):
-        each = [{"bc": one.bc, "selection": one.selection} | _estimates(one, *_OF_EVOLUTION) for one in results]
+    if answers:
+        each = [answer.document() for answer in answers]
         by_bc = each[:: len(results.varied.get("selection", [0]))]
-        document |= _estimates(first, *_OF_EVOLUTION, "own_cooperation") | {"by_bc": by_bc}
+        document |= {key: value for key, value in each[0].items() if key not in ("bc", "selection")}
+        document |= estimates(first, "own_cooperation") | {"by_bc": by_bc}
         document |= {"by_selection": each} if len(each) > len(by_bc) else {}
     else:
-        document |= _estimates(first, "cooperation", "help", "payoffs", "opinions", "opinions_of", "agreement")
-        rivals = [
-            {"name": one.name, "id": one.norm.full_id} | _estimates(one, *RIVAL_ESTIMATES) for one in first.rivals
-        ]
+        document |= estimates(first, "cooperation", "help", "payoffs", "opinions", "opinions_of", "agreement")
+        rivals = [{"name": one.name, "id": one.norm.full_id} | estimates(one, *RIVAL_ESTIMATES) for one in first.rivals]
         document |= {"rivals": rivals, "robust": first.is_robust} if rivals else {}
-    document |= {"methods": results.methods()} if with_methods else {}
-    return document | {"warnings": list(dict.fromkeys(warning for one in results for warning in one.warnings))}
-
-
-def _estimates(result: object, *names: str) -> dict[str, Any]:
-    """These estimates and their errors, for JSON, where what is not defined is null."""
-    return {key: _plain(getattr(result, key)) for name in names for key in (name, f"{name}_error")}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | tuple):
-        return [_plain(part) for part in value]
-    return without_nan(value) if isinstance(value, dict) else finite(value)
+    document |= {"methods": _methods(results, answers)} if with_methods else {}
+    warnings = (warning for one in answers or results for warning in one.warnings)
+    return document | {"warnings": list(dict.fromkeys(warnings))}

@@ -1,6 +1,7 @@
 """The options that the commands for populations share: those of the model, of grids, of runs and of outputs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from inspect import Parameter, Signature
 from pathlib import Path
@@ -112,10 +113,16 @@ class Outputs:
     matrix: Path | None = None
     graph: Path | None = None
     payoffs: Path | None = None
+    fixation: Path | None = None
+    course: Path | None = None
+    groups: dict[str, Any] | None = None  # the values of a `GroupModel` that were given
+    about: Sequence[str] = ()
 
     @property
     def files(self) -> list[Path]:
-        return list(filter(None, (self.csv, self.plot, self.matrix, self.graph, self.payoffs)))
+        return list(
+            filter(None, (self.csv, self.plot, self.matrix, self.graph, self.payoffs, self.fixation, self.course))
+        )
 
 
 def _outputs(

@@ -14,6 +14,7 @@ from normscope.runner.kinds.base import PublicKind, Totals
 from normscope.runner.kinds.exact import ExactSearch
 from normscope.runner.kinds.experiment import StoredExperiment
 from normscope.runner.kinds.private import PrivateSearch
+from normscope.runner.kinds.tournament import StoredTournament
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import AnyRun, open_run
 from normscope.runner.results.selecting import count_at_each
@@ -45,7 +46,7 @@ def _view(run: AnyRun) -> tuple[Callable[..., dict[str, Any]], Callable[..., Non
             return _public_json, _print_public
         case PrivateSearch():
             return _private_json, _print_private
-        case StoredExperiment():
+        case StoredExperiment() | StoredTournament():
             return lambda *_: {}, _print_experiment
     return lambda *_: {}, _print_state
 
@@ -105,7 +106,7 @@ def _print_private(run: Run[PrivateSearch], _: object) -> None:
 def _print_experiment(run: AnyRun, _: object) -> None:
     from normscope.cli.experiments import print_result  # it loads numba, which other runs must not wait for
 
-    print_result(run, json=False)
+    print_result(run)
 
 
 def _print_state(run: AnyRun, _: object) -> None:

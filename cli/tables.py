@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from normscope.cli.output import note, print_json, print_table, until_reader_leaves
+import numpy as np
+
+from normscope.cli.output import finite, note, print_json, print_table, until_reader_leaves, without_nan
 from normscope.cli.populations import Outputs
 from normscope.core.interface.display import Table
 from normscope.core.norms.notation import ambiguity
@@ -37,16 +39,27 @@ def write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
     rows, text = list(rows), io.StringIO()
     table = csv.DictWriter(text, list({name: None for row in rows for name in row}), lineterminator="\n")
     table.writeheader()
-    table.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+    table.writerows({name: as_cell(value) for name, value in row.items()} for row in rows)
     write_file(path, text.getvalue().encode())
     note(f"Wrote {path}.")
 
 
-def _cell(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     """What is not defined is left empty. A spreadsheet would take text that begins like a formula for one."""
     if isinstance(value, str):
         return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
     return None if value != value else value
+
+
+def estimates(result: object, *names: str) -> dict[str, Any]:
+    """These estimates and their errors, for JSON, where what is not defined is null."""
+    return {key: _plain(getattr(result, key)) for name in names for key in (name, f"{name}_error")}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | tuple):
+        return [_plain(part) for part in value]
+    return without_nan(value) if isinstance(value, dict) else finite(value)
 
 
 def report(

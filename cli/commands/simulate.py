@@ -41,7 +41,9 @@ def command(
       normscope simulate L1 L3 L6 --vary mu-p=0.001:0.2:8 --plot errors.pdf
     """
     from normscope.cli.experiments import carry_out
+    from normscope.core.experiments.checking import experiment_of
 
     own = {"players": p.split(players), "bc": p.one_or_list(bc, "--bc"), "rivals": rivals}
     outputs = replace(outputs, plot=plot, matrix=matrix, graph=graph)
-    carry_out("simulate", norms, population | levels | vary | sampling | own, running, outputs)
+    experiment = experiment_of("simulate", norms, **population | levels | vary | sampling | own)
+    carry_out(experiment, norms, vary["vary"], running, outputs)

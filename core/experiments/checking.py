@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment
 from normscope.core.interface.arguments import check_seed, flag, is_several, number_between, shown
-from normscope.core.interface.errors import InputError, PassedOver
+from normscope.core.interface.errors import InputError, PassedOver, callers_level
 from normscope.core.interface.wording import is_for_commands
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike
@@ -17,6 +17,7 @@ from normscope.core.populations.model import OPTIONS, USUAL_BC, PopulationModel,
 from normscope.core.populations.players import (
     ALLC,
     ALLD,
+    MOST_NORMS,
     MOST_PLAYERS,
     USUAL_PLAYERS,
     as_norms,
@@ -33,7 +34,6 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {name: option.check for name, op
     "bc": lambda value, _: check_benefit(value),
     "selection": lambda value, _: check_selection(value),
 }
-_CALLER = 5  # frames up from a warning in `experiment_of`
 
 
 def experiment_of(
@@ -47,6 +47,7 @@ def experiment_of(
     rivals: bool = False,
     min_cooperation: float | None = None,
     tolerance: float | None = None,
+    most: int = MOST_NORMS,
     **given: Any,
 ) -> Experiment:
     """`given` has the parameters that could be varied. A value of None counts as not given."""
@@ -75,7 +76,7 @@ def experiment_of(
     for name in () if robustness else levels_given:
         _pass_over(f"{name} has no effect, since no rivals are tried.")
 
-    taking_part, is_split = as_norms(norms), players is not None and len(players) != 1
+    taking_part, is_split = as_norms(norms, most), players is not None and len(players) != 1
     if command == "evolve" and len(taking_part) == 1:
         taking_part = _with_allc_and_alld(taking_part[0])
     if is_split and command == "evolve":
@@ -162,4 +163,4 @@ def _as_typed(name: str) -> str:
 
 
 def _pass_over(message: str) -> None:
-    warnings.warn(message, PassedOver, _CALLER + 1)
+    warnings.warn(message, PassedOver, callers_level())

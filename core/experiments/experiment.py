@@ -138,8 +138,11 @@ class Experiment:
             },
         )
 
+    @property
+    def subject(self) -> str:
+        return f"{self.command} {', '.join(map(name_of, self.norms))}{' (each alone)' * self.each_alone}"
+
     def __str__(self) -> str:
-        names = ", ".join(map(name_of, self.norms)) + " (each alone)" * self.each_alone
         parts = {"players": f"N = {' + '.join(map(str, self.players))}", **self.model.headings}
         parts |= {
             name: f"{SYMBOLS[name]} = {value:.15g}" for name in FREE if (value := getattr(self, name)) is not None
@@ -147,7 +150,7 @@ class Experiment:
         parts |= {name: axis_in_words(name, values, 4) for name, values in self.vary}
         lengths = [f"{name} {n:,}" for name in ("sweeps", "warm_up") if (n := getattr(self, name)) is not None]
         rivals = ["with rivals"] if self.robustness else []
-        return f"{self.command} {names}; " + ", ".join([*parts.values(), *rivals, *lengths, f"seed {self.seed}"])
+        return f"{self.subject}; " + ", ".join([*parts.values(), *rivals, *lengths, f"seed {self.seed}"])
 
 
 def value_in_words(value: Any) -> str:

@@ -1,6 +1,6 @@
 """The results at all points of a grid."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
@@ -15,6 +15,7 @@ from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
 from normscope.core.interface.errors import Caveat
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
+from normscope.core.populations.competition import Competition
 from normscope.core.populations.evolution import Evolution
 from normscope.core.populations.replicates import Measurement
 from normscope.core.populations.result import methods, settings_of, short_methods
@@ -23,7 +24,7 @@ from normscope.core.populations.simulation import Simulation
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-R = TypeVar("R", bound=Simulation | Evolution, covariant=True)
+R = TypeVar("R", bound=Simulation | Competition, covariant=True)
 
 _MOST_SHOWN, _MOST_LISTED = 60, 12  # rows in a notebook; values in a methods paragraph
 _MOST_WARNINGS = 20
@@ -64,7 +65,7 @@ class Grid(Listing[R]):
         found = list(everywhere)
         for point, values in zip(self, self._coordinates(), strict=True):
             where = ", ".join(f"{name} = {value}" for name, value in zip(self.varied, values, strict=True))
-            place = f"{', '.join(point.names)}{' at ' * bool(where)}{where}"
+            place = f"{_who(point)}{' at ' * bool(where)}{where}"
             found += [f"{place}: {warning}" for warning in point.warnings if warning not in everywhere]
         return tuple(found)
 
@@ -92,8 +93,8 @@ class Grid(Listing[R]):
     @property
     def subject(self) -> str:
         first = self[0]
-        if isinstance(first, Evolution):
-            return f"Evolution among {', '.join(first.names)}"
+        if isinstance(first, Competition):
+            return f"Evolution among {_who(first)}"
         if len(first.names) == 1:
             return "Each norm alone" if self.experiment.each_alone else f"{first.names[0]} alone"
         shares = f"as {':'.join(map(str, players))}" if (players := self.experiment.players)[1:] else "in equal shares"
@@ -154,10 +155,15 @@ class Grid(Listing[R]):
         return html_result(self.heading, table, notes=[*cut, *robust, *self.first_warnings, short_methods(self)])
 
 
-def _main_estimates(point: Simulation | Evolution, with_payoff: bool) -> list[tuple[str, str, float, float]]:
+def _who(point: Simulation | Competition) -> str:
+    is_crowd = isinstance(point, Competition) and point.featured < len(point.norms)
+    return f"{len(point.norms):,} norms" if is_crowd else ", ".join(point.names)
+
+
+def _main_estimates(point: Simulation | Competition, with_payoff: bool) -> list[tuple[str, str, float, float]]:
     cooperation = point.cooperation, point.cooperation_error
-    if isinstance(point, Evolution):
-        abundances = zip(point.labels, point.abundances, point.abundances_error, strict=True)
+    if isinstance(point, Competition):
+        abundances = zip(point.labels[: point.featured], point.abundances, point.abundances_error, strict=False)
         return [("cooperation in evolution", "", *cooperation), *(("abundance", *one) for one in abundances)]
     payoffs = [("payoff", *one) for one in zip(point.labels, point.payoffs, point.payoffs_error, strict=True)]
     if len(point.names) > 1:
@@ -169,7 +175,7 @@ def _main_estimates(point: Simulation | Evolution, with_payoff: bool) -> list[tu
     return found
 
 
-def _verdict(point: Simulation | Evolution) -> list[str]:
+def _verdict(point: Simulation | Competition) -> list[str]:
     assert isinstance(point, Simulation)
     rival, verdict = point.strongest_rival, "robust" if point.is_robust else "not robust"
     cooperation, gain = with_error(point.cooperation, point.cooperation_error), with_error(rival.gain, rival.gain_error)
@@ -183,7 +189,11 @@ def grid_from(experiment: Experiment, measured: Iterable[Measurement], version: 
         results += plan.results(list(islice(remaining, len(plan))), free)
     if version:
         results = [replace(result, version=version) for result in results]
-    # So far b/c and β have run fastest, wherever they stand among the axes.
+    return grid_of_points(experiment, results)
+
+
+def grid_of_points(experiment: Experiment, results: Sequence[Any]) -> Grid[Any]:
+    """In `results`, b/c and β run fastest, wherever they stand among the axes."""
     names = sorted(experiment.axes, key=lambda name: name in FREE)
     places = np.arange(len(results)).reshape([len(experiment.axes[name]) for name in names])
     in_order = places.transpose([names.index(name) for name in experiment.axes]).ravel()

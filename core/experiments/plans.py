@@ -14,6 +14,7 @@ from normscope.core.norms.notation import name_of
 from normscope.core.populations.evolution import Evolution, evolution_from
 from normscope.core.populations.fast.batch import LANES, Game, Mixture
 from normscope.core.populations.mixtures import mixture_at, mixtures_from, number_of_mixtures
+from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import Measurement, Replicate, help_in
 from normscope.core.populations.rules import is_unconditional, norms_in_effect
@@ -64,14 +65,6 @@ class Plan(ABC):
     ) -> Sequence[Simulation | Evolution]:
         """From what each replicate measured, a result for each combination of b/c and β."""
 
-    def _doubts_about_labels(self) -> tuple[str, ...]:
-        return tuple(
-            f"All opinions start as G, but under {norm.full_id} players keep another reputation by helping each other, "
-            "and not G. If that one is meant to be the good one, give the norm in the paper's labels."
-            for norm in dict.fromkeys(self.point.norms)
-            if self.point.model.start == "good" and keeps_another_than_g(norm.P > 0, norm.follow)
-        )
-
 
 class SimulationPlan(Plan):
     @property
@@ -95,7 +88,7 @@ class SimulationPlan(Plan):
             )
             if point.robustness:
                 result = with_rivals(result, measured[own:], self._game, point.robustness)
-            results.append(replace(result, warnings=(*self._doubts_about_labels(), *result.warnings)))
+            results.append(replace(result, warnings=(*doubts_about_labels(point.norms, point.model), *result.warnings)))
         return results
 
 
@@ -110,26 +103,37 @@ class EvolutionPlan(Plan):
     def results(self, measured: Sequence[Measurement], free: Sequence[dict[str, float]]) -> list[Evolution]:
         point = self.point
         found = mixtures_from(help_in(measured, point.sampling), list(map(name_of, point.norms)), point.players[0])
-        found = replace(found, warnings=(*self._doubts_about_labels(), *self._repeats(), *found.warnings))
+        doubts = *doubts_about_labels(point.norms, point.model), *repeats(point.norms, point.model)
+        found = replace(found, warnings=(*doubts, *found.warnings))
         usual = {"bc": point.bc, "selection": point.selection or 0.0}
         return [evolution_from(found, self._game, point.sampling, **usual | values) for values in free]
 
-    def _repeats(self) -> Iterator[str]:
-        """Mutants are drawn evenly from the list, so a norm that is there twice arises twice as often."""
-        first: dict[object, Norm] = {}
-        for norm, played in zip(self.point.norms, norms_in_effect(self.point.norms, self.point.model), strict=True):
-            if is_unconditional(played):
-                key: object = bool(played.P.max())
-            elif self.point.model.is_public:
-                key = played
-            else:
-                number = np.array([played.id], np.int64 if played.k <= 3 else object)
-                key = played.k, ids.canonical(number, played.k, keeps_g=self.point.model.start == "good")[0]
-            if key in first:
-                one, other = name_of(first[key]), name_of(norm)
-                same = f"{one} is given twice" if one == other else f"{one} and {other} behave alike here"
-                yield f"{same}, so that norm arises twice as often, which changes abundances and cooperation."
-            first.setdefault(key, norm)
+
+def doubts_about_labels(norms: Sequence[Norm], model: PopulationModel) -> tuple[str, ...]:
+    return tuple(
+        f"All opinions start as G, but under {norm.full_id} players keep another reputation by helping each other, "
+        "and not G. If that one is meant to be the good one, give the norm in the paper's labels."
+        for norm in dict.fromkeys(norms)
+        if model.start == "good" and keeps_another_than_g(norm.P > 0, norm.follow)
+    )
+
+
+def repeats(norms: Sequence[Norm], model: PopulationModel) -> Iterator[str]:
+    """Mutants are drawn evenly from the list, so a norm that is there twice arises twice as often."""
+    first: dict[object, Norm] = {}
+    for norm, played in zip(norms, norms_in_effect(norms, model), strict=True):
+        if is_unconditional(played):
+            key: object = bool(played.P.max())
+        elif model.is_public:
+            key = played
+        else:
+            number = np.array([played.id], np.int64 if played.k <= 3 else object)
+            key = played.k, ids.canonical(number, played.k, keeps_g=model.start == "good")[0]
+        if key in first:
+            one, other = name_of(first[key]), name_of(norm)
+            same = f"{one} is given twice" if one == other else f"{one} and {other} behave alike here"
+            yield f"{same}, so that norm arises twice as often, which changes abundances and cooperation."
+        first.setdefault(key, norm)
 
 
 def plan_of(point: Experiment) -> Plan:

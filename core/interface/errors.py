@@ -1,5 +1,7 @@
 """The errors and warnings of normscope. Each message names the cause and the remedy."""
 
+import sys
+
 from normscope.core.interface.wording import for_caller
 
 
@@ -24,6 +26,14 @@ class InputError(NormscopeError, ValueError):
 
 class PassedOver(UserWarning):
     """A part of the input has no effect. The commands print this warning as a plain line."""
+
+
+def callers_level() -> int:
+    """The `stacklevel` at which a warning from the function that asks points to the user's own line."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("normscope."):
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 class Caveat(UserWarning):

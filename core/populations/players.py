@@ -15,11 +15,11 @@ MOST_NORMS = 64
 ALLC, ALLD = parse_norm("ALLC"), parse_norm("ALLD")
 
 
-def as_norms(norms: NormLike | Iterable[NormLike]) -> tuple[Norm, ...]:
+def as_norms(norms: NormLike | Iterable[NormLike], most: int = MOST_NORMS) -> tuple[Norm, ...]:
     """One norm or several, in any notation."""
     given = listed(norms, "norms")
-    if not 1 <= len(given) <= MOST_NORMS:
-        raise InputError(f"Give from 1 to {MOST_NORMS} norms, not {len(given):,}.")
+    if not 1 <= len(given) <= most:
+        raise InputError(f"Give from 1 to {most:,} norms, not {len(given):,}.")
     return tuple(map(as_norm, given))
 
 

@@ -1,6 +1,7 @@
 """What the results of `simulate` and `evolve` share: their parameters, their tidy rows and the words about them."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
@@ -49,11 +50,19 @@ class Result(ABC):
     def estimates_of(self, s: int) -> dict[str, Any]:
         """The columns of a tidy row that are about the norm in place s."""
 
+    @property
+    def longer_runs(self) -> str:
+        """A sentence, if some simulations are longer than `sampling` says."""
+        return ""
+
     @cached_property
     def labels(self) -> list[str]:
         """The names, of which those that repeat an earlier one are numbered."""
-        repeats = (self.names[:place].count(name) for place, name in enumerate(self.names))
-        return [f"{name} ({n + 1})" if n else name for name, n in zip(self.names, repeats, strict=True)]
+        seen, labels = Counter[str](), []
+        for name in self.names:
+            seen[name] += 1
+            labels.append(f"{name} ({seen[name]})" if seen[name] > 1 else name)
+        return labels
 
     @property
     def values(self) -> dict[str, Any]:
@@ -106,6 +115,7 @@ def short_methods(results: Sequence[Result]) -> str:
             f"± is one standard error, from {span('replicates')} independent replicates",
             f"with seed {first.sampling.seed}. They measure {span('sweeps')} sweeps of N rounds together{where},",
             f"after {span('warm_up')} each to warm up.",
+            *dict.fromkeys(filter(None, (result.longer_runs for result in results))),
             "Payoffs are for one round, in units of the cost.",
             *_conventions({result.parameters: None for result in results}),
         ]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.interface.arrays import Ints, Tally
-from normscope.core.screening.cells import decoded
 from normscope.core.screening.funnel import FINAL, RACE, Funnel, Verdicts
 from normscope.core.screening.moments import Moments
 from normscope.core.screening.spaces import Listed, Matching, shuffled
 from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, verdict_names
+from normscope.core.sets.cells import decoded
 
 
 @dataclass(frozen=True)

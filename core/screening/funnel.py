@@ -14,12 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from normscope.core.interface.arrays import Bools, Floats, Ints
-from normscope.core.populations.fast.many_norms import AMONG_RESIDENTS
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening.lengths import REPLICATES
 from normscope.core.screening.moments import Moments
 from normscope.core.screening.tested import ALLD, FIRST_CELL, NOBODY, RESIDENT
-from normscope.core.screening.trials import Trials
+from normscope.core.screening.trials import AMONG_RESIDENTS, Trials
 
 SCREEN, RACE, FINAL, DESCRIPTION = range(4)  # each has its own streams of random numbers
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from normscope.core.interface.arrays import Bools, Ints
 from normscope.core.norms.pattern import Pattern, parse_pattern
-from normscope.core.screening.cells import by_code, coded
 from normscope.core.search.draws import integers_below
 from normscope.core.sets import ids
+from normscope.core.sets.cells import by_code, coded
 from normscope.core.sets.rows import NormRows
 from normscope.core.theory.taxonomy import UNKNOWN_CODE
 

@@ -11,10 +11,10 @@ from normscope.core import Norm
 from normscope.core.populations.players import rivals_of
 from normscope.core.screening import lengths
 from normscope.core.screening.block import counts_of, results_of
-from normscope.core.screening.cells import decoded
 from normscope.core.screening.funnel import SCREEN
 from normscope.core.screening.plainly import measure_plainly
 from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, rival_names, verdict_names
+from normscope.core.sets.cells import decoded
 from normscope.core.sets.selection import Selection
 from normscope.runner.audit.tallies import differences, faults_in_bookkeeping
 from normscope.runner.audit.verification import Checked, Fault, Verification

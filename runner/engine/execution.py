@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -67,9 +67,10 @@ def resume_runs(db: Path, runs: Sequence[Run[K]], options: Options) -> list[Run[
     finished, refusals = [], []
     with _executing(db, options) as execution:
         execution.queue(runs)
-        for run in (run for run in runs if run.is_partial):
+        for run in runs:
             try:
-                finished.append(execution.carry_on(run, (run.shard, run.shards) if run.shard and run.shards else None))
+                last = execution.carry_on(run, (run.shard, run.shards) if run.shard and run.shards else None)
+                finished += [last] * (run.is_partial or last is not run)
             except RunRefused as refusal:
                 refusals.append(str(refusal))
     if refusals:
@@ -115,13 +116,16 @@ class _Execution:
             self._writer.queue(idle)
 
     def carry_on(self, run: Run[K], shard: Shard | None) -> Run[K]:
-        """Does the missing blocks of a run, or of one shard of it."""
-        if not run.is_partial:
-            return run
-        run.check_layout()
-        with run.locked():
-            self._do_missing(run, shard)
-        return run.reloaded()
+        """Does the missing blocks of one shard of a run; or those of the whole run, and then its sequel."""
+        if run.is_partial:
+            run.check_layout()
+            with run.locked():
+                self._do_missing(run, shard)
+            run = run.reloaded()
+        is_whole = not (run.is_partial or shard or run.parameters.unknown)
+        if is_whole and (sequel := run.parameters.sequel(self._db, self._stopper.check)):
+            return self.carry_on(self.register([cast(K, sequel)])[0], None)
+        return run
 
     def _do_missing(self, run: Run[Kind], shard: Shard | None) -> None:
         index, shards = shard or (1, 1)

@@ -1,6 +1,7 @@
 """What the engine needs to know about a kind of run. The kinds themselves are in `kinds/`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -81,6 +82,10 @@ class Kind(BaseModel, ABC):
 
     def finish(self, db: Database, run: int, tally: Tally) -> None:
         """Is called in the transaction that stores the last block, and may change the run's rows and its tally."""
+
+    def sequel(self, db: Path, check_stop: Callable[[], None]) -> "Kind | None":
+        """The run that has to follow this finished one, if its parameters depend on the results and it is not there."""
+        return None
 
     def result(self, db: Path, run: int, version: str) -> Any:
         """All that a finished run found, if that is one object."""

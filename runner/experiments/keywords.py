@@ -45,8 +45,11 @@ class SimulateKeywords(_Stored, _WithRivals, total=False):
     rivals: bool
 
 
-class EvolveKeywords(_Stored, _Evolving):
-    pass
+class EvolveKeywords(_Stored, _Evolving, total=False):
+    file: PathLike | None
+    reputations: int | None
+    second_order: bool
+    leader_sweeps: int | None
 
 
 class AssessKeywords(_WithRivals, _Evolving, total=False):
@@ -60,7 +63,7 @@ class ImproveKeywords(_WithRivals, _Evolving, total=False):
 
 def spelled_out(keywords: Any, **defaults: Any) -> Callable[[F], F]:
     """Shows the keywords in `help()` and to a notebook that completes them, and refuses any other."""
-    defaults = _DEFAULTS | {"selection": 1.0} | defaults
+    defaults = _DEFAULTS | {"selection": 1.0, "second_order": False} | defaults
     named = [
         inspect.Parameter(x, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(x)) for x in keywords.__annotations__
     ]

@@ -8,28 +8,26 @@ from normscope.core.experiments.blocks import bytes_needed, core_seconds, sweeps
 from normscope.core.experiments.experiment import Experiment
 from normscope.core.experiments.grid import Grid, grid_from
 from normscope.core.experiments.plans import plans_of
-from normscope.core.interface.arguments import number_between
 from normscope.core.interface.errors import InputError
-from normscope.core.interface.wording import for_caller
-from normscope.runner.engine.progress import Watcher, duration, watching
-from normscope.runner.engine.resources import available_cores, available_memory
-from normscope.runner.experiments.threads import on_threads
+from normscope.core.tournaments.schedule import Schedule
+from normscope.runner.engine.progress import Watcher, watching
+from normscope.runner.experiments import tournaments
+from normscope.runner.experiments.threads import announce, check_fits, number_of_threads, on_threads
 
 if TYPE_CHECKING:
     from normscope.runner.engine.run import Run
-    from normscope.runner.kinds.experiment import StoredExperiment
-
-_LONG = 30.0  # seconds from which work is announced
-_MOST_WORKERS = 1024
 
 
 def conducted(experiment: Experiment, db: object = None, workers: int | None = None, **how: Any) -> Grid[Any]:
     """`how` has the other `Options` of a run."""
     if db is not None:
-        return grid_of(stored(experiment, db, workers=workers, **how), experiment)
+        runs = stored(experiment, db, workers=workers, **how)
+        return tournaments.read(experiment, db) if isinstance(experiment, Schedule) else grid_of(runs[0], experiment)
     for name in (name for name, value in how.items() if value is not None):
         raise InputError(f"A {name.replace('_', ' ')} is for a stored run. Add --db with the name of a file.")
     advice = " With --db it would be stored as it goes, and could be resumed or spread over a cluster."
+    if isinstance(experiment, Schedule):
+        return tournaments.in_memory(experiment, workers, advice)
     [grid] = each_conducted([experiment], workers, advice=advice)
     return grid
 
@@ -38,40 +36,35 @@ def each_conducted(
     experiments: Sequence[Experiment], workers: int | None, watcher: Watcher | None = None, advice: str = ""
 ) -> Generator[Grid[Any], None, None]:
     """The results of each as they come, from one set of threads and under one bar of progress."""
-    threads = available_cores() if workers is None else number_between(workers, "workers", 1, _MOST_WORKERS)
+    threads = number_of_threads(workers)
     for experiment in experiments:
-        _check_fits(experiment)
+        check_fits(bytes_needed(experiment))
     with nullcontext(watcher) if watcher else watching() as watcher:
-        if (seconds := sum(map(core_seconds, experiments)) / min(threads, available_cores())) > _LONG:
-            watcher.say(for_caller(f"This will take about {duration(seconds)}.{advice}"))
+        announce(sum(map(core_seconds, experiments)), threads, watcher, advice)
         replicates = (one for experiment in experiments for plan in plans_of(experiment) for one in plan)
         with closing(on_threads(replicates, threads, watcher, sum(map(sweeps_in, experiments)))) as measured:
             yield from (grid_from(experiment, measured) for experiment in experiments)
 
 
-def stored(
-    experiment: Experiment, db: object, shard: tuple[int, int] | None = None, **how: Any
-) -> "Run[StoredExperiment]":
-    """Does what is missing of the run, or of one shard of it."""
+def stored(experiment: Experiment, db: object, shard: tuple[int, int] | None = None, **how: Any) -> "list[Run[Any]]":
+    """Does what is missing of the run, or of one shard of it. A tournament can need several runs, or none."""
     from normscope.runner.engine.execution import Options, start_runs  # a short call has no time to import these
     from normscope.runner.kinds.experiment import StoredExperiment
     from normscope.runner.results.runs import db_path
 
+    options, path = Options(**how), db_path(db)
     if shard is None:  # shards are read together later, perhaps on a larger machine
-        _check_fits(experiment)
-    return start_runs(db_path(db), [StoredExperiment(experiment=experiment)], Options(**how), shard)[0]
+        check_fits(
+            tournaments.bytes_needed(experiment) if isinstance(experiment, Schedule) else bytes_needed(experiment)
+        )
+    if isinstance(experiment, Schedule):
+        return start_runs(path, tournaments.missing_runs(experiment, path), options, shard)
+    return start_runs(path, [StoredExperiment(experiment=experiment)], options, shard)
 
 
-def grid_of(run: "Run[StoredExperiment]", experiment: Experiment | None = None) -> Grid[Any]:
+def grid_of(run: "Run[Any]", experiment: Experiment | None = None) -> Grid[Any]:
     """An `experiment` that equals the run's may give its norms other names."""
     run.check_complete()
-    kind = run.parameters.model_copy(update={"experiment": experiment or run.parameters.experiment})
-    return kind.grid(run.location, run.number, run.version)
-
-
-def _check_fits(experiment: Experiment) -> None:
-    if (needed := bytes_needed(experiment)) > (memory := available_memory()):
-        raise InputError(
-            f"The results would need about {needed / 1e9:,.1f} GB of memory, and there are {memory / 1e9:,.1f} GB. "
-            "Choose fewer norms, players or points."
-        )
+    kind = run.parameters.model_copy(update={"experiment": experiment}) if experiment else run.parameters
+    grid: Grid[Any] = kind.grid(run.location, run.number, run.version)
+    return grid

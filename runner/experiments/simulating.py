@@ -1,17 +1,27 @@
 """`simulate` and `evolve`: they check their arguments, and hand the work to threads or to the runner."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal, Unpack, overload
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack, overload
+from warnings import warn
 
 from normscope.core.experiments.checking import experiment_of
+from normscope.core.experiments.experiment import Experiment
 from normscope.core.experiments.grid import Grid
+from normscope.core.interface.arguments import shown
+from normscope.core.interface.errors import InputError, PassedOver, callers_level
+from normscope.core.interface.wording import for_caller
 from normscope.core.norms.notation import NormLike, ambiguity
 from normscope.core.populations.evolution import Evolution
 from normscope.core.populations.players import listed
 from normscope.core.populations.simulation import Simulation
+from normscope.core.tournaments.checking import MOST_ENTRANTS, evolution_of
 from normscope.runner.experiments.keywords import EvolveKeywords, SimulateKeywords, spelled_out
 from normscope.runner.experiments.running import conducted
+from normscope.runner.store import PathLike
 
 Norms = NormLike | Iterable[NormLike]
 Vary = Mapping[str, Iterable[Any]]
@@ -37,29 +47,45 @@ def simulate(norms: Norms, *, vary: Vary | None = None, **keywords: Unpack[Simul
     `rivals`, each of several norms is simulated alone, unless `players` has a number for each. With `db`, the work is
     stored as a run, which takes a `time_limit` or a `scheduler`, and which a second call finishes.
     """
-    return _experiment("simulate", norms, vary, dict(keywords))
+    return _experiment(partial(experiment_of, "simulate"), norms, vary, dict(keywords))
 
 
 @overload
-def evolve(norms: Norms, *, vary: None = None, **keywords: Unpack[EvolveKeywords]) -> Evolution: ...
+def evolve(norms: Norms = (), *, vary: None = None, **keywords: Unpack[EvolveKeywords]) -> Evolution: ...
 @overload
-def evolve(norms: Norms, *, vary: Vary, **keywords: Unpack[EvolveKeywords]) -> Grid[Evolution]: ...
+def evolve(norms: Norms = (), *, vary: Vary, **keywords: Unpack[EvolveKeywords]) -> Grid[Evolution]: ...
 @spelled_out(EvolveKeywords)
-def evolve(norms: Norms, *, vary: Vary | None = None, **keywords: Unpack[EvolveKeywords]) -> Any:
+def evolve(norms: Norms = (), *, vary: Vary | None = None, **keywords: Unpack[EvolveKeywords]) -> Any:
     """Finds the fixation probabilities and abundances of two or more norms. A single norm meets ALLC and ALLD.
 
     `selection` is the strength β of selection. `sweeps` and `warm_up` are for each mixture of two norms. The other
-    arguments are those of `simulate`. The result's method `at` gives any other b/c and β from the same simulations.
+    arguments are those of `simulate`. The result's method `at` gives any other b/c and β from the same simulations,
+    and `in_groups` the time course in a population of groups.
+
+    With a `file` of norms, a space of all with so many `reputations`, or more than 64 norms, they meet in a tournament.
+    There `sweeps` and `warm_up` are for the short runs that every pair has, and `leader_sweeps` for the pairs of
+    leaders. It answers only the values of b/c and β that were asked for, so give those as lists.
     """
-    return _experiment("evolve", norms, vary, dict(keywords))
+    return _experiment(evolution_with_file, norms, vary, dict(keywords))
 
 
-def _experiment(
-    command: Literal["simulate", "evolve"], norms: Norms, vary: Vary | None, keywords: dict[str, Any]
-) -> Any:
+def evolution_with_file(norms: list[Any], file: PathLike | None = None, **arguments: Any) -> Experiment:
+    if file is None:
+        return evolution_of(norms, **arguments)
+    from normscope.runner.files.lists.norms import read_named_norms
+
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"file must be the name of a file, not {shown(file)}. A list of norms is the first argument.")
+    listed, notes = read_named_norms(Path(file), MOST_ENTRANTS)
+    for note in notes:
+        warn(for_caller(f"{file}: {note}"), PassedOver, callers_level())
+    return evolution_of(norms, listed, **arguments)
+
+
+def _experiment(checked: Callable[..., Experiment], norms: Norms, vary: Vary | None, keywords: dict[str, Any]) -> Any:
     how = {name: keywords.pop(name, None) for name in ("db", "workers", "time_limit", "scheduler")}
     given = listed(norms, "norms")
-    grid = conducted(experiment_of(command, given, vary=vary, **keywords), **how)
+    grid = conducted(checked(given, vary=vary, **keywords), **how)
     grid.announce(4)
     grid = with_hints(grid, given)
     return grid if vary is not None else grid.answer

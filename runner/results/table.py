@@ -12,8 +12,8 @@ from normscope.core.interface.display import frame
 from normscope.core.interface.errors import Caveat
 from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.notation import names_by_id
-from normscope.core.screening.cells import coded
 from normscope.core.sets import ids as norm_ids
+from normscope.core.sets.cells import coded
 from normscope.core.sets.names import GivenNames, names_among
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection

@@ -1,7 +1,7 @@
-"""The kernel for searches. It has one population in each bit of a vector, and each follows a norm of its own.
+"""The kernel for searches and tournaments. It has one population in each bit of a vector, with two norms of its own.
 
-Player 0 judges like the others but has its own action rule, which makes it a lone rival. All populations meet the same
-random events, so the loop over observers is the same for all of them.
+The first players follow one norm, and the rest the other. All populations are split alike and meet the same random
+events, so the loop over observers is the same for all of them. A norm with a single reputation keeps no opinions.
 """
 
 from typing import NamedTuple
@@ -13,101 +13,189 @@ from normscope.core.interface.arrays import Ints
 from normscope.core.populations.fast.events import FRACTION, Meetings
 from normscope.core.populations.fast.polynomials import of_one_opinion, of_two_opinions
 from normscope.core.populations.fast.rounds import move_scores, split_mix
-from normscope.core.populations.fast.vectors import Vector, Vectors, count_ones, reserve_vectors, vectors, zeros
+from normscope.core.populations.fast.vectors import (
+    Lanes,
+    Vector,
+    Vectors,
+    count_ones,
+    reserve_cube,
+    reserve_vectors,
+    vectors,
+    zeros,
+)
 
-WORDS = 4  # with 8, a rule and its opinions would not fit the registers of processors without AVX-512
-POPULATIONS = 64 * WORDS  # in one batch
-AMONG_RESIDENTS, FOR_RIVAL, FROM_RIVAL = range(3)  # the kinds of help that are measured
 
-_LANES, _SHIFTS = tuple(range(WORDS)), tuple(range(8))
-_ONE_IN_EACH_BYTE = 0x0101010101010101
+class Group(NamedTuple):
+    """The players of one of the two norms. The last axis of each array but `start` is the words of one vector.
 
-
-class Batches(NamedTuple):
-    """The last axis of each array but `start` is the words of one vector.
-
-    `rules` has the coefficients of polynomials. Its first two parts are the action rules of the residents and of the
-    rival. Then come, for each plane, the assignment after a D and what a C changes in it.
+    `rules` has the coefficients of polynomials. Its first part is the action rule. Then come, for each plane, the
+    assignment after a D and what a C changes in it.
     """
 
     rules: Ints  # [batch, part, x, y]
-    counts: Ints  # [batch, kind of help, bit]: how many of the donors who were asked would have helped
     start: Ints  # [player, observer]: the first opinions. With public opinions there is one observer.
-    opinions: Ints  # [player, observer, plane], of the batch that is being played
+    opinions: Ints  # [player, observer, plane], of the batch that is being played. Both groups may share the array.
     judging: Ints  # [plane, x, y]: scratch. On the stack, it would crowd the opinions out of the registers.
-    answers: Ints  # [kind of help, resident]: scratch
+    begin: int  # its players are begin … end − 1
+    end: int
+
+
+class Questions(NamedTuple):
+    """Once in a sweep, each player is asked whether it would help some others. Those take turns."""
+
+    asked: Ints  # [donor's group, recipient's group]: about how many recipients
+    counts: Ints  # [batch, donor's group, recipient's group, bit]: how often the answer was yes
+    answers: Ints  # scratch
+    digits: Ints  # [donor's group, recipient's group, binary digit]: scratch for the counts
 
 
 @kernel
 def play_many(
     reputations: Reputations,
+    others: Reputations,
+    lanes: Lanes,
     scores: int | None,
-    batches: Batches,
+    first: Group,
+    second: Group,
+    questions: Questions,
     meetings: Meetings,
     failed: Ints | None,
     misassigned: Ints | None,
+    is_noisy: bool | None,
     played: int,
     warm_up: int,
 ) -> None:
     """Plays each batch for the sweeps that the events are for, after `played` earlier ones.
 
+    `others` are the reputations of the second norm. `is_noisy` is None if every observer sees every round as it is.
     Only a single batch can go on from earlier sweeps.
     """
-    k, zero = len(reputations), zeros(_LANES)
-    players, observers = batches.start.shape
-    planes, read = (k - 1, 0) if scores is None else (2 * scores, scores - 1)
-    opinions = as_array(vectors(batches.opinions, zero), (players, observers, planes))
-    all_rules = as_array(vectors(batches.rules, zero), (len(batches.rules), 2 * k, k, k))
-    counts = as_array(vectors(batches.counts, zero), (len(batches.rules), 3, 64))
-    answers = as_array(vectors(batches.answers, zero), (3, players - 1))
-    judging = as_array(vectors(batches.judging, zero), (k - 1, k, k))
-    pairs, missed, misperceived, moments, key, spread = meetings
-    words = (players + 63) // 64
-    for batch in range(len(all_rules)):
-        rules, now = all_rules[batch], 0
+    zero, moments = zeros(lanes), meetings.moments
+    counts = as_array(vectors(questions.counts, zero), (len(first.rules), 2, 2, 64))
+    digits = as_array(vectors(questions.digits, zero), (2, 2, questions.digits.shape[2]))
+    answers = as_array(vectors(questions.answers, zero), len(questions.answers))
+    for batch in range(len(first.rules)):
+        now = 0
         if played == 0:
-            _begin(opinions, batches.start, zero)
+            _begin(reputations, scores, first, zero)
+            _begin(others, scores, second, zero)
         for sweep in range(len(moments) + 1):
-            end = moments[sweep] if sweep < len(moments) else len(pairs)
+            end = moments[sweep] if sweep < len(moments) else len(meetings.pairs)
             while now < end:
-                donor, recipient = pairs[now] >> 12 & 4095, pairs[now] & 4095
-                of_donor, of_recipient, own, other = (
-                    opinions[donor],
-                    opinions[recipient],
-                    donor * spread,
-                    recipient * spread,
-                )
-                action = of_two_opinions(k, rules[int(donor == 0)], of_donor[own], of_recipient[own], read)
+                if meetings.pairs[now] >> 12 & 4095 < first.end:
+                    action = _act(reputations, scores, first, batch, meetings, now, zero)
+                else:
+                    action = _act(others, scores, second, batch, meetings, now, zero)
                 if failed is not None:
                     action &= (failed[now >> 6] >> (now & 63) & 1) - 1
-                # Those who see the true action come first, and then those who see the opposite one.
-                for mistaken in range(2):
-                    _judging_of(k, judging, rules, action ^ -mistaken)
-                    for word in range((observers + 63) >> 6):
-                        place = now * words + word
-                        observes = (
-                            ~missed[place] | (own >> 6 == word) << (own & 63) | (other >> 6 == word) << (other & 63)
-                        )
-                        observes &= misperceived[place] ^ (mistaken - 1)
-                        observes &= -1 if observers >> 6 > word else (1 << (observers & 63)) - 1
-                        X, Y = of_donor[64 * word :], of_recipient[64 * word :]
-                        _judge(reputations, scores, judging, X, Y, observes, zero)
-                        if misassigned is not None:
-                            stream = key + 64 * (now * words + word * spread)
-                            _misassign(X, observes & misassigned[place], stream, spread, zero)
+                _observe(reputations, scores, first, batch, meetings, misassigned, is_noisy, now, action, zero)
+                _observe(others, scores, second, batch, meetings, misassigned, is_noisy, now, action, zero)
                 now += 1
             if sweep < len(moments) and played + sweep >= warm_up:
-                _ask(reputations, opinions, rules, read, spread, played + sweep, answers)
-                for kind in range(3):
-                    _count(answers[kind], counts[batch, kind], zero)
+                for t in range(2):
+                    about = (first.begin, first.end) if t == 0 else (second.begin, second.end)
+                    turn, asked = played + sweep, questions.asked[:, t]
+                    n = _ask(reputations, scores, first, batch, about, asked[0], turn, meetings.spread, answers, zero)
+                    _add(answers, n, digits[0, t])
+                    n = _ask(others, scores, second, batch, about, asked[1], turn, meetings.spread, answers, zero)
+                    _add(answers, n, digits[1, t])
+        for s in range(2):
+            for t in range(2):
+                _empty(digits[s, t], counts[batch, s, t], zero)
 
 
 @inlined
-def _begin(opinions: Vectors, start: Ints, zero: Vector) -> None:
-    for player in range(opinions.shape[0]):
-        for observer in range(opinions.shape[1]):
-            for z in range(opinions.shape[2]):
-                opinions[player, observer, z] = zero - (start[player, observer] > z) * 1
+def _planes(k: int, scores: int | None) -> tuple[int, int]:
+    """How many planes an opinion has, and the first that the rules read."""
+    return (k - 1, 0) if scores is None else (2 * scores * (k - 1), scores - 1)
+
+
+@inlined
+def _begin(reputations: Reputations, scores: int | None, group: Group, zero: Vector) -> None:
+    (players, observers), planes = group.start.shape, _planes(len(reputations), scores)[0]
+    opinions = as_array(vectors(group.opinions, zero), (players, observers, planes))
+    for player in range(players):
+        for observer in range(group.begin, min(group.end, observers)):
+            for z in range(planes):
+                opinions[player, observer, z] = zero - (group.start[player, observer] > z) * 1
+
+
+@inlined
+def _act(
+    reputations: Reputations, scores: int | None, group: Group, batch: int, meetings: Meetings, now: int, zero: Vector
+) -> Vector:
+    k, (players, observers) = len(reputations), group.start.shape
+    planes, read = _planes(k, scores)
+    opinions = as_array(vectors(group.opinions, zero), (players, observers, planes))
+    rules = as_array(vectors(group.rules, zero), (len(group.rules), 2 * k - 1, k, k))[np.uint64(batch)]
+    donor, recipient = meetings.pairs[np.uint64(now)] >> 12 & 4095, meetings.pairs[np.uint64(now)] & 4095
+    own = np.uint64(donor * meetings.spread)
+    return of_two_opinions(k, rules[0], opinions[donor, own], opinions[recipient, own], read)
+
+
+@inlined
+def _observe(
+    reputations: Reputations,
+    scores: int | None,
+    group: Group,
+    batch: int,
+    meetings: Meetings,
+    misassigned: Ints | None,
+    is_noisy: bool | None,
+    now: int,
+    action: Vector,
+    zero: Vector,
+) -> None:
+    """The players of the group who see the round renew their opinions of the donor."""
+    k, (players, observers) = len(reputations), group.start.shape
+    if k == 1:
+        return
+    opinions = as_array(vectors(group.opinions, zero), (players, observers, _planes(k, scores)[0]))
+    rules = as_array(vectors(group.rules, zero), (len(group.rules), 2 * k - 1, k, k))[np.uint64(batch)]
+    judging = as_array(vectors(group.judging, zero), (k - 1, k, k))
+    pairs, missed, misperceived, _, key, spread = meetings
+    donor, recipient = pairs[np.uint64(now)] >> 12 & 4095, pairs[np.uint64(now)] & 4095
+    own, other, words, end = donor * spread, recipient * spread, (players + 63) >> 6, min(group.end, observers)
+    if is_noisy is None:
+        X, Y = opinions[donor][group.begin : end], opinions[recipient][group.begin : end]
+        _judge_all(reputations, scores, rules, action, X, Y, zero)
+    for word in range(group.begin >> 6, (end + 63) >> 6):
+        place, observes = np.uint64(now * words + word), _below(end - 64 * word) & ~_below(group.begin - 64 * word)
+        X, Y = opinions[donor][64 * word :], opinions[recipient][64 * word :]
+        if is_noisy is not None:
+            observes &= ~missed[place] | (own >> 6 == word) << (own & 63) | (other >> 6 == word) << (other & 63)
+            # Those who see the true action come first, and then those who see the opposite one.
+            for mistaken in range(2):
+                some = observes & (misperceived[place] ^ (mistaken - 1))
+                if some:
+                    _judging_of(k, judging, rules, action ^ -mistaken)
+                    _judge(reputations, scores, judging, X, Y, some, zero)
+        if misassigned is not None:
+            _misassign(X, observes & misassigned[place], key + 64 * (now * words + word * spread), spread, zero)
+
+
+@inlined
+def _judge_all(
+    reputations: Reputations, scores: int | None, rules: Vectors, action: Vector, X: Vectors, Y: Vectors, zero: Vector
+) -> None:
+    """Renews all opinions X. Without a choice of observers, the rule can stay in the registers."""
+    k, read = len(reputations), 0 if scores is None else scores - 1
+    judging = as_array(reserve_cube(reputations, zero), (k - 1, k, k))
+    verdict = as_array(reserve_vectors(reputations, zero), k)
+    _judging_of(k, judging, rules, action)
+    for observer in range(len(X)):
+        for z in range(k - 1):
+            verdict[z] = of_two_opinions(k, judging[z], X[observer], Y[observer], read)
+        if scores is None:
+            for z in range(k - 1):
+                X[observer, z] = verdict[z]
+        else:
+            move_scores(X[observer], verdict[0], -1, zero)
+
+
+@inlined
+def _below(bit: int) -> int:
+    return -1 if bit > 63 else (1 << max(bit, 0)) - 1
 
 
 @inlined
@@ -116,7 +204,7 @@ def _judging_of(k: int, judging: Vectors, rules: Vectors, seen: Vector) -> None:
     for z in range(k - 1):
         for x in range(k):
             for y in range(k):
-                judging[z, x, y] = rules[2 + 2 * z, x, y] ^ (rules[3 + 2 * z, x, y] & seen)
+                judging[z, x, y] = rules[1 + 2 * z, x, y] ^ (rules[2 + 2 * z, x, y] & seen)
 
 
 @inlined
@@ -160,34 +248,66 @@ def _misassign(opinions: Vectors, wrong: int, stream: int, spread: int, zero: Ve
 
 @inlined
 def _ask(
-    reputations: Reputations, opinions: Vectors, rules: Vectors, read: int, spread: int, sweep: int, answers: Vectors
-) -> None:
-    """Asks each resident whether it would help one other resident, and the rival; and the rival, whom it would help."""
-    k, residents = len(reputations), len(opinions) - 1
-    towards = as_array(reserve_vectors(reputations, rules[0, 0, 0]), k)  # the action rule, given the opinion of oneself
-    fellow = sweep % (residents - 1) + 1
-    for resident in range(1, residents + 1):
-        own, fellow = np.uint64(resident * spread), fellow + 1 if fellow < residents else 1
+    reputations: Reputations,
+    scores: int | None,
+    group: Group,
+    batch: int,
+    about: tuple[int, int],
+    asked: int,
+    sweep: int,
+    spread: int,
+    answers: Vectors,
+    zero: Vector,
+) -> int:
+    """Asks each player of the group about so many of the players in a range. It returns the number of answers."""
+    k, (players, observers), (begin, end) = len(reputations), group.start.shape, about
+    if k == 1 or asked == 0:
+        return 0
+    planes, read = _planes(k, scores)
+    opinions = as_array(vectors(group.opinions, zero), (players, observers, planes))
+    acting = as_array(vectors(group.rules, zero), (len(group.rules), 2 * k - 1, k, k))[batch, 0]
+    towards = as_array(reserve_vectors(reputations, zero), k)  # the action rule, given the opinion of oneself
+    is_own = int(begin == group.begin)
+    lead, n = begin + is_own + sweep * asked % (end - begin - is_own), 0
+    for donor in range(group.begin, group.end):
+        own, recipient = np.uint64(donor * spread), lead
         for y in range(k):
-            towards[y] = of_one_opinion(k, rules[0, :, y], opinions[resident, own], read)
-        answers[AMONG_RESIDENTS, resident - 1] = of_one_opinion(k, towards, opinions[np.uint64(fellow), own], read)
-        answers[FOR_RIVAL, resident - 1] = of_one_opinion(k, towards, opinions[0, own], read)
-    for y in range(k):
-        towards[y] = of_one_opinion(k, rules[1, :, y], opinions[0, 0], read)
-    for resident in range(1, residents + 1):
-        answers[FROM_RIVAL, resident - 1] = of_one_opinion(k, towards, opinions[resident, 0], read)
+            towards[y] = of_one_opinion(k, acting[:, y], opinions[np.uint64(donor), own], read)
+        for _ in range(asked):
+            answers[np.uint64(n)] = of_one_opinion(k, towards, opinions[np.uint64(recipient), own], read)
+            recipient, n = _next(recipient, begin, end), n + 1
+            if recipient == donor:
+                recipient = _next(recipient, begin, end)
+        lead = _next(lead, begin, end)
+    return n
 
 
 @inlined
-def _count(answers: Vectors, counts: Vectors, zero: Vector) -> None:
-    """Adds each bit of the answers to its own count. Eight bits of a word are summed at once, each in a byte."""
-    sums = as_array(reserve_vectors(_SHIFTS, zero), 8)
-    for first in range(0, len(answers), 255):
-        for shift in range(8):
-            sums[shift] = zero
-        for i in range(first, min(first + 255, len(answers))):
-            for shift in range(8):
-                sums[shift] += answers[np.uint64(i)] >> shift & _ONE_IN_EACH_BYTE
-        for shift in range(8):
-            for byte in range(8):
-                counts[8 * byte + shift] += sums[shift] >> 8 * byte & 255
+def _next(player: int, begin: int, end: int) -> int:
+    return player + 1 if player + 1 < end else begin
+
+
+@inlined
+def _add(answers: Vectors, n: int, digits: Vectors) -> None:
+    """Adds n answers to a binary number in each bit. Two at a time go into a digit, and leave a carry for the next."""
+    for place in range(len(digits) if n else 0):
+        digit = digits[place]
+        for i in range(n >> 1):
+            a, b = answers[np.uint64(2 * i)], answers[np.uint64(2 * i + 1)]
+            answers[np.uint64(i)], digit = a & b | digit & (a ^ b), digit ^ a ^ b
+        if n & 1:
+            a = answers[np.uint64(n - 1)]
+            answers[np.uint64(n >> 1)], digit = digit & a, digit ^ a
+        digits[place], n = digit, (n + 1) >> 1
+
+
+@inlined
+def _empty(digits: Vectors, counts: Vectors, zero: Vector) -> None:
+    """Moves the binary numbers into ordinary ones."""
+    for bit in range(64):
+        count = zero
+        for place in range(len(digits)):
+            count |= (digits[place] >> bit & 1) << place
+        counts[bit] += count
+    for place in range(len(digits)):
+        digits[place] = zero

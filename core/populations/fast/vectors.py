@@ -92,14 +92,19 @@ def vectors(_: Any, array: Any, like: Any) -> Any:
     return (types.CPointer(like)(array, like), emit) if array.layout == "C" else None
 
 
-@_intrinsic
-def reserve_vectors(_: Any, places: Any, like: Any) -> Any:
-    """Room on the stack, where it can be turned into registers, for as many vectors as the tuple `places` is long."""
+def _reserving(power: int) -> Callable[..., Any]:
+    """Room on the stack, where it can be turned into registers, for a power of as many vectors as a tuple is long."""
 
-    def emit(context: Any, builder: Any, *_: Any) -> Any:
-        return on_stack(builder, context.get_data_type(like), len(places))
+    def reserve(_: Any, places: Any, like: Any) -> Any:
+        def emit(context: Any, builder: Any, *_: Any) -> Any:
+            return on_stack(builder, context.get_data_type(like), len(places) ** power)
 
-    return types.CPointer(like)(places, like), emit
+        return types.CPointer(like)(places, like), emit
+
+    return _intrinsic(reserve)
+
+
+reserve_vectors, reserve_cube = _reserving(1), _reserving(3)
 
 
 def _repeat(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:

@@ -63,7 +63,11 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
 
 def read_named_norms(path: Path, most: int) -> tuple[list[Norm], list[str]]:
     """The norms of a short list in order, each with its name and its own number of reputations; and the notes."""
-    listed, others = _read(path, None, most)
+    try:
+        listed, others = _read(path, None, most)
+    except InputError as error:  # the callers have no --reputations, or mean something else by it
+        text = str(error.args[0]).replace("Check the ID, or give --reputations", "Check the ID, or write k=4 before it")
+        raise InputError(text.replace(", or give --reputations", "")) from None
     notes = [note.replace("add --reputations 2", "write k=2 before each") for note in listed.notes]
     return _as_given(listed, others), notes
 

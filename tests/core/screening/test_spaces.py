@@ -6,9 +6,9 @@ from scipy import stats
 
 from normscope.core import Norm, parse_norm
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.screening.cells import decoded
 from normscope.core.screening.spaces import Listed, Matching, listed_from, shuffled
 from normscope.core.search.estimate import from_share, widened
+from normscope.core.sets.cells import decoded
 from normscope.core.sets.selection import Selection
 from support import ids_of, load
 

@@ -12,10 +12,10 @@ from normscope.core.populations.plain import plain_loop
 from normscope.core.populations.players import rivals_of
 from normscope.core.populations.replicates import payoffs_from
 from normscope.core.populations.rules import first_opinions, rules_of
-from normscope.core.screening.cells import decoded
 from normscope.core.screening.moments import Moments
 from normscope.core.screening.tested import rival_names
 from normscope.core.screening.trials import Trials
+from normscope.core.sets.cells import decoded
 from replay import as_draws
 
 ERRORS = {"observation": 0.7, "mu_p": 0.1, "mu_e": 0.15, "mu_a": 0.08, "start": "even"}

@@ -1,0 +1,109 @@
+"""Evolution in infinitely many groups, each of one norm, whose members sometimes imitate another group."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from normscope.core.interface.arguments import real_between
+from normscope.core.interface.arrays import Floats
+from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
+from normscope.core.populations.estimates import jackknife
+from normscope.core.populations.leaders import Leader, table_of
+from normscope.core.populations.rates import Rates
+from normscope.core.populations.result import estimate
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from normscope.core.populations.competition import Competition
+
+LONGEST_TIME = 100_000
+_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class GroupModel:
+    until: float = 1000.0  # T
+    group_selection: float = 1.0  # σ
+    group_mutation: float = 0.05  # r
+
+    def __post_init__(self) -> None:
+        for name, most in {"until": LONGEST_TIME, "group_selection": 1000, "group_mutation": 1}.items():
+            object.__setattr__(self, name, real_between(getattr(self, name), name, 0, most))
+
+    @property
+    def times(self) -> Floats:
+        """Each whole time up to 1,000, and beyond it steps of a thousandth of T."""
+        early, late = np.arange(min(self.until, _STEPS + 1)), np.linspace(0, self.until, _STEPS + 1)
+        return np.unique(np.concatenate([early, late[late > _STEPS], [self.until]]))
+
+    def courses(self, rates: Rates, bc: float) -> Iterator[Floats]:
+        return rates.in_groups(bc, self.group_selection, self.group_mutation, self.times)
+
+    def __str__(self) -> str:
+        return f"σ = {self.group_selection:.15g}, r = {self.group_mutation:.15g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InGroups:
+    """`cooperation` is given at each of the `times`, and the `shares` of the norms at the last. All are estimates."""
+
+    of: "Competition"
+    model: GroupModel
+    times: Floats
+    cooperation: Floats
+    cooperation_error: Floats
+    shares: Floats
+    shares_error: Floats
+    leaders: tuple[Leader, ...]  # at the last time
+    # The share and its error by time, for those that lead at any time.
+    courses: dict[Leader, tuple[Floats, Floats]] = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def heading(self) -> str:
+        level = with_error(self.cooperation[-1], self.cooperation_error[-1])
+        return f"Cooperation in groups at b/c = {self.of.bc:.15g}, {self.model} and t = {self.times[-1]:,.15g}: {level}"
+
+    def tables(self) -> Iterator[Table]:
+        yield table_of(self.leaders, "share of groups")
+
+    def estimates_of(self, s: int) -> dict[str, Any]:
+        """The columns that a tidy row gains."""
+        last = estimate("cooperation_in_groups", self.cooperation[-1], self.cooperation_error[-1])
+        return vars(self.model) | last | estimate("share_of_groups", self.shares[s], self.shares_error[s])
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each time, with the cooperation and the shares of those that lead at any time."""
+        columns = {"time": self.times, "cooperation": self.cooperation, "cooperation_error": self.cooperation_error}
+        for leader, (share, error) in self.courses.items():
+            columns |= {f"share_of_{leader.name}": share, f"share_of_{leader.name}_error": error}
+        return frame(columns, {"description": f"{self.heading}; {self.of.heading}", "warnings": list(self.warnings)})
+
+    def methods(self) -> str:
+        """The sentences that follow those of the result."""
+        return (
+            "We then integrated the shares of the norms among infinitely many groups, from equal ones, in the model of "
+            f"Murase and Hilbe (PNAS 121, e2406885121, 2024), with {self.model}, up to t = {self.times[-1]:,.15g}."
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self.heading}>"
+
+    def _repr_html_(self) -> str:
+        notes = [*self.of.warnings, *self.warnings, self.of.heading]
+        return html_result(self.heading, *(html_table(*table) for table in self.tables()), notes=notes)
+
+
+def in_groups(result: "Competition", rates: Rates, model: GroupModel) -> InGroups:
+    courses = np.array(list(model.courses(rates, result.bc)))  # [mean, time, behaviour]
+    cooperation = jackknife(np.einsum("mtb,mb->mt", courses, rates.alone))
+    shares, leaders = jackknife(courses[:, -1] / rates.copies), result.leaders_by(courses[:, -1])
+    peaks = courses[:, courses[0].argmax(0), np.arange(courses.shape[2])]
+    ever = (leader for leader in result.leaders_by(peaks) if leader.behaviour is not None)
+    by_leader = {leader: jackknife(courses[..., leader.behaviour]) for leader in ever}
+    final = (values[rates.behaviour] for values in shares)
+    doubts = result.doubts_about(courses[0, -1], f"In groups with {model}")
+    return InGroups(result, model, model.times, *cooperation, *final, leaders, by_leader, doubts)

@@ -1,0 +1,55 @@
+"""The fixation probabilities among some norms, from which all that happens under rare mutations follows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.populations.fixation import abundances_from
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Norms that act alike may share one *behaviour*. The first axis of an array is that of `leaving_one_out`."""
+
+    logs: Floats  # ln ρ by [mean, resident's behaviour, mutant's behaviour]
+    alone: Floats  # [mean, behaviour]: the cooperation when all have it
+    behaviour: Ints  # [norm]
+
+    @cached_property
+    def copies(self) -> Ints:
+        """How many norms have each behaviour. A mutant has it that much more often."""
+        return np.bincount(self.behaviour)
+
+    def abundances(self) -> Floats:
+        """By [mean, behaviour], of all its norms together."""
+        return abundances_from(self.logs, self.copies)
+
+    def in_groups(self, bc: float, selection: float, mutation: float, times: Floats) -> Iterator[Floats]:
+        """For each mean, the shares of the groups by [time, behaviour]. At time 0 all norms have equal shares."""
+        from scipy.integrate import solve_ivp  # slow to import
+
+        start = self.copies / len(self.behaviour)
+        for mean in range(len(self.logs)):
+            imitation, mutating = self.flows_in_groups(mean, bc, selection, mutation)
+            rates = imitation.T - imitation, mutating, mutating.sum(1)
+            if times[-1]:
+                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=rates, rtol=1e-6, atol=1e-10)
+            yield np.maximum(found.y.T, 0) if times[-1] else start[None]
+
+    def flows_in_groups(self, mean: int, bc: float, selection: float, mutation: float) -> tuple[Floats, Floats]:
+        """The rates at which a group turns from one behaviour to another, by imitation and by mutation.
+
+        That of imitation is still to be multiplied by the share of the groups that are imitated.
+        """
+        fixation, payoffs = np.exp(self.logs[mean], dtype=float), (bc - 1) * self.alone[mean]
+        np.fill_diagonal(fixation, 0)
+        fixation[fixation < 1e-100] = 0  # processors are slow with numbers that are about to underflow
+        imitates = (1 + np.tanh(selection * (payoffs - payoffs[:, None]) / 2)) / 2  # the Fermi function
+        return (1 - mutation) * imitates * fixation, fixation * (mutation * self.copies / (len(self.behaviour) - 1))
+
+
+def _drift(_: float, x: Floats, net_imitation: Floats, mutating: Floats, leaving: Floats) -> Floats:
+    return np.asarray(x * (net_imitation @ x) + x @ mutating - x * leaving)
