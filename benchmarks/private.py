@@ -14,7 +14,6 @@ import numpy as np
 
 from measure import NORMSCOPE, once
 from normscope.core import parse_norm
-from normscope.core.populations.fast.many_norms import POPULATIONS
 from normscope.core.populations.model import PopulationModel
 from normscope.core.populations.plain import play_plainly
 from normscope.core.populations.rules import rules_of
@@ -44,7 +43,7 @@ def processor_time(work):
 def speed():
     parameters, random = PopulationModel(), np.random.default_rng(0)
     rules, opinions = rules_of([parse_norm("139373488487")], parameters), np.full((50, 50), 2, np.uint8)
-    codes, rivals = random.integers(18, size=(9, 4 * POPULATIONS), dtype=np.uint8), np.ones(4 * POPULATIONS, int)
+    codes, rivals = random.integers(18, size=(9, 1024), dtype=np.uint8), np.ones(1024, int)
 
     def plain():
         return processor_time(lambda: play_plainly(opinions, np.zeros(50, int), rules, parameters, 10**5, random)) / 1e5

@@ -13,7 +13,7 @@ from normscope.core import InputError
 from normscope.core.experiments.grid import Grid
 from normscope.core.interface.display import Table, with_error
 from normscope.core.populations.competition import Competition
-from normscope.core.populations.groups import GroupModel, InGroups, in_groups
+from normscope.core.populations.groups import GroupModel, InGroups
 from normscope.core.populations.leaders import Leader
 from normscope.runner.files.output import replacing
 
@@ -39,7 +39,7 @@ class Answer:
             return cls(result, None, [], {})
         words = [part for place in places for part in result.invasions_in_words(place, rates)]
         numbers = {result.labels[place]: result.invasions_at(place, rates) for place in about}
-        return cls(result, in_groups(result, rates, groups) if groups else None, words, numbers)
+        return cls(result, result.groups_by(rates, groups) if groups else None, words, numbers)
 
     def print(self) -> None:
         result = self.result
@@ -55,7 +55,7 @@ class Answer:
     def document(self) -> dict[str, Any]:
         result, groups = self.result, self.groups
         matrices = ("fixation", "log10_fixation") * (len(result.norms) <= MOST_IN_JSON)
-        found = {"bc": result.bc, "selection": result.selection}
+        found: dict[str, Any] = {"bc": result.bc, "selection": result.selection}
         found |= estimates(result, *matrices, "abundances", "cooperation") | _leaders(result.leaders)
         if groups:
             over_time = {"times": groups.times.tolist()} | estimates(groups, "cooperation", "shares")

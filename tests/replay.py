@@ -28,7 +28,8 @@ def as_draws(events, players, parameters):
                 yield NO if happens(meetings.missed, place) else YES
                 if happens(meetings.missed, place):
                     continue
-            yield YES if happens(meetings.misperceived, place) else NO
+            if parameters.mu_p:
+                yield YES if happens(meetings.misperceived, place) else NO
             if parameters.mu_a:
                 is_wrong = happens(events.misassigned, place)
                 yield from (YES, split_mix(meetings.key + place) % 2**52 / 2**52) if is_wrong else (NO,)

@@ -82,7 +82,7 @@ def command(
     from normscope.cli.experiments import carry_out
     from normscope.runner.experiments.simulating import evolution_with_file
 
-    own = {
+    own: dict[str, Any] = {
         "players": p.split(players),
         "bc": p.one_or_list(bc, "--bc"),
         "selection": p.one_or_list(selection, "--selection"),

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -43,7 +43,7 @@ def command(
     from normscope.cli.experiments import carry_out
     from normscope.core.experiments.checking import experiment_of
 
-    own = {"players": p.split(players), "bc": p.one_or_list(bc, "--bc"), "rivals": rivals}
+    own: dict[str, Any] = {"players": p.split(players), "bc": p.one_or_list(bc, "--bc"), "rivals": rivals}
     outputs = replace(outputs, plot=plot, matrix=matrix, graph=graph)
     experiment = experiment_of("simulate", norms, **population | levels | vary | sampling | own)
     carry_out(experiment, norms, vary["vary"], running, outputs)

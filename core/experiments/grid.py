@@ -197,4 +197,4 @@ def grid_of_points(experiment: Experiment, results: Sequence[Any]) -> Grid[Any]:
     names = sorted(experiment.axes, key=lambda name: name in FREE)
     places = np.arange(len(results)).reshape([len(experiment.axes[name]) for name in names])
     in_order = places.transpose([names.index(name) for name in experiment.axes]).ravel()
-    return Grid(tuple(results[place] for place in in_order), experiment)
+    return Grid(tuple(results[place] for place in in_order.tolist()), experiment)

@@ -18,7 +18,7 @@ from normscope.core.interface.errors import Caveat, InputError
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike, as_norm, name_of
 from normscope.core.populations.estimates import jackknife
-from normscope.core.populations.groups import GroupModel, InGroups, in_groups
+from normscope.core.populations.groups import GroupModel, InGroups
 from normscope.core.populations.leaders import SHOWN, Leader, leaders_among, name_of_behaviour
 from normscope.core.populations.model import check_benefit, check_selection
 from normscope.core.populations.rates import Rates
@@ -73,10 +73,21 @@ class Competition(Result):
 
     def in_groups(self, until: float = 1000, group_selection: float = 1, group_mutation: float = 0.05) -> InGroups:
         """The time course among infinitely many groups, with σ and r, from the same simulations."""
-        found = in_groups(self, self.rates(), GroupModel(until, group_selection, group_mutation))
+        found = self.groups_by(self.rates(), GroupModel(until, group_selection, group_mutation))
         for warning in found.warnings:
             warn(warning, Caveat, 2)
         return found
+
+    def groups_by(self, rates: Rates, model: GroupModel) -> InGroups:
+        courses = np.array(list(model.courses(rates, self.bc)))  # [mean, time, behaviour]
+        cooperation = jackknife(np.einsum("mtb,mb->mt", courses, rates.alone))
+        shares, leaders = jackknife(courses[:, -1] / rates.copies), self.leaders_by(courses[:, -1])
+        peaks = courses[:, courses[0].argmax(0), np.arange(courses.shape[2])]
+        ever = (leader for leader in self.leaders_by(peaks) if leader.behaviour is not None)
+        by_leader = {leader: jackknife(courses[..., leader.behaviour]) for leader in ever}
+        final = shares[0][rates.behaviour], shares[1][rates.behaviour]
+        doubts = self.doubts_about(courses[0, -1], f"In groups with {model}")
+        return InGroups(self, model, model.times, *cooperation, *final, leaders, by_leader, doubts)
 
     def doubts_about(self, shares: Floats, where: str) -> tuple[str, ...]:
         """The warnings about an outcome in which the behaviours have these shares."""
@@ -95,7 +106,7 @@ class Competition(Result):
         logs = self.rates().logs
         found = np.stack([jackknife(logs[:, resident].astype(float)) for resident in range(logs.shape[1])], axis=1)
         found = found[:, self._behaviour[:, None], self._behaviour] / LN_10
-        found[:, *np.diag_indices(len(self.norms))] = np.nan
+        found[:, np.eye(len(self.norms), dtype=bool)] = np.nan
         return found
 
     @cached_property
@@ -126,7 +137,7 @@ class Competition(Result):
         return frame(columns | self.invasions_at(place, self.rates()), about).drop(index=place)
 
     def invasions_at(self, place: int, rates: Rates) -> dict[str, Any]:
-        columns = {}
+        columns: dict[str, Any] = {}
         for name, (log, error) in zip(("log10_invades", "log10_is_invaded"), _both_ways(place, rates), strict=True):
             columns |= {name: log[self._behaviour], f"{name}_error": error[self._behaviour]}
         return columns
@@ -134,7 +145,7 @@ class Competition(Result):
     def invasions_in_words(self, place: int, rates: Rates) -> Iterator[tuple[str, Table]]:
         """Who invades a norm, and whom it invades: a sentence, and a table of those that are likeliest."""
         own, name, neutral = self._behaviour[place], self.labels[place], -math.log10(self.players)
-        others = np.delete(self._behaviour, place)
+        others, (alone, alone_error) = np.delete(self._behaviour, place), jackknife(self._alone)
         for role, (log, error) in zip(("mutant", "resident"), _both_ways(place, rates), strict=True):
             lead, doubt = (log - neutral)[others], 2 * error[others] + 1e-6
             counts = Counter(np.select([lead > doubt, lead < -doubt], ["more", "less"], "as").tolist())
@@ -147,7 +158,7 @@ class Competition(Result):
                 [
                     name_of_behaviour(self.norms, self.labels, self._behaviour, i),
                     probability_in_words(log[i], error[i]),
-                    with_error(*map(float, jackknife(self._alone[:, i]))),
+                    with_error(alone[i], alone_error[i]),
                 ]
                 for i in [i for i in np.argsort(-log, kind="stable") if i != own][:SHOWN]
             ]

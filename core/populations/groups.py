@@ -9,15 +9,12 @@ import numpy as np
 from normscope.core.interface.arguments import real_between
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Table, frame, html_result, html_table, with_error
-from normscope.core.populations.estimates import jackknife
 from normscope.core.populations.leaders import Leader, table_of
 from normscope.core.populations.rates import Rates
 from normscope.core.populations.result import estimate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from normscope.core.populations.competition import Competition
 
 LONGEST_TIME = 100_000
 _STEPS = 1000
@@ -50,7 +47,7 @@ class GroupModel:
 class InGroups:
     """`cooperation` is given at each of the `times`, and the `shares` of the norms at the last. All are estimates."""
 
-    of: "Competition"
+    of: Any  # the result of `evolve` that this follows from
     model: GroupModel
     times: Floats
     cooperation: Floats
@@ -95,15 +92,3 @@ class InGroups:
     def _repr_html_(self) -> str:
         notes = [*self.of.warnings, *self.warnings, self.of.heading]
         return html_result(self.heading, *(html_table(*table) for table in self.tables()), notes=notes)
-
-
-def in_groups(result: "Competition", rates: Rates, model: GroupModel) -> InGroups:
-    courses = np.array(list(model.courses(rates, result.bc)))  # [mean, time, behaviour]
-    cooperation = jackknife(np.einsum("mtb,mb->mt", courses, rates.alone))
-    shares, leaders = jackknife(courses[:, -1] / rates.copies), result.leaders_by(courses[:, -1])
-    peaks = courses[:, courses[0].argmax(0), np.arange(courses.shape[2])]
-    ever = (leader for leader in result.leaders_by(peaks) if leader.behaviour is not None)
-    by_leader = {leader: jackknife(courses[..., leader.behaviour]) for leader in ever}
-    final = (values[rates.behaviour] for values in shares)
-    doubts = result.doubts_about(courses[0, -1], f"In groups with {model}")
-    return InGroups(result, model, model.times, *cooperation, *final, leaders, by_leader, doubts)

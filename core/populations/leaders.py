@@ -35,7 +35,7 @@ class Leader:
 
 
 def name_of_behaviour(norms: Sequence[Norm], labels: Sequence[str], behaviour: Ints, which: int) -> str:
-    first, *others = np.flatnonzero(behaviour == which)
+    first, *others = np.flatnonzero(behaviour == which).tolist()
     if not others:
         return labels[first]
     if is_unconditional(norms[first]):
@@ -50,7 +50,7 @@ def leaders_among(
 
     def leader(name: str, some: Bools, which: int | None) -> Leader:
         own = (np.nan, np.nan) if which is None else jackknife(alone[:, which])
-        members = tuple(norms[place] for place in np.flatnonzero(some[behaviour]))
+        members = tuple(norms[place] for place in np.flatnonzero(some[behaviour]).tolist())
         return Leader(name, members, which, *map(float, (*jackknife(shares[:, some].sum(1)), *own)))
 
     order, every = np.argsort(-shares[0], kind="stable"), np.arange(shares.shape[1])

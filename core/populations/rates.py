@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from normscope.core.interface.arrays import Floats, Ints
+from normscope.core.interface.arrays import Floats, Ints, Numbers
 from normscope.core.populations.fixation import abundances_from
 
 
@@ -14,7 +14,7 @@ from normscope.core.populations.fixation import abundances_from
 class Rates:
     """Norms that act alike may share one *behaviour*. The first axis of an array is that of `leaving_one_out`."""
 
-    logs: Floats  # ln ρ by [mean, resident's behaviour, mutant's behaviour]
+    logs: Numbers  # ln ρ by [mean, resident's behaviour, mutant's behaviour]
     alone: Floats  # [mean, behaviour]: the cooperation when all have it
     behaviour: Ints  # [norm]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from normscope.core.interface.arrays import Bools, Ints, Numbers
+from normscope.core.norms.norm import Norm
 
 
 def coded(cooperates: Bools, follow: Ints, other: Ints) -> Ints:
@@ -22,3 +23,9 @@ def by_code(k: int) -> tuple[Numbers, Numbers, Numbers]:
     """The action, the outcome of following and that of the opposite action, for each code."""
     action, follow, other = np.indices((2, k, k)).reshape(3, -1)
     return action, follow, other
+
+
+def norm_of(codes: Ints, k: int) -> Norm:
+    """From the codes of one norm's cells."""
+    action, follow, other = (part[0] for part in decoded(codes[:, None], k))
+    return Norm.from_rules(np.dstack([np.where(action, other, follow), np.where(action, follow, other)]), action)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import islice, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from normscope.core.populations.competition import FIXATION_METHOD, Competition,
 from normscope.core.populations.estimates import caveats, jackknife
 from normscope.core.populations.leaders import table_of
 from normscope.core.populations.rates import Rates
+from normscope.core.populations.rules import is_unconditional
 from normscope.core.tournaments.schedule import LEADERS, REPLICATES, Free, Schedule
 from normscope.core.tournaments.standings import Standings
 
@@ -115,12 +116,13 @@ def tournament_from(standings: Standings, free: Free, version: str | None = None
         _leaders=standings.leaders(free),
         **when_well_mixed(rates),
     )
-    given = schedule.norms[: schedule.featured]
+    # A space has many norms that never help, and may have mirror images. Those are meant to count in full.
+    conditional = [norm for norm in schedule.norms if not is_unconditional(norm)]
     warnings = (
-        *doubts_about_labels(given, schedule.model),
-        *repeats(given, schedule.model),
+        *doubts_about_labels(schedule.norms[: schedule.featured], schedule.model),
+        *islice(repeats(conditional, replace(schedule.model, start="good")), 3),
         *_unsettled(standings, free, rates),
-        *result.doubts_about(np.bincount(rates.behaviour, result.abundances), "When well mixed"),
+        *result.doubts_about(result._shares[0], "When well mixed"),
     )
     return replace(result, warnings=warnings, version=version or result.version)
 

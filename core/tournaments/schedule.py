@@ -40,7 +40,7 @@ class Schedule(Experiment):
     @classmethod
     def of(cls, experiment: Experiment, **more: Any) -> Self:
         given = {one.name: getattr(experiment, one.name) for one in fields(Experiment)}
-        return cls(**given | {"replicates": REPLICATES}, **more)
+        return replace(cls(**given, **more), replicates=REPLICATES)
 
     @cached_property
     def behaviours(self) -> tuple[Norm, ...]:

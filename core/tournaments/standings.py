@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from normscope.core.interface.arrays import Bools, Floats, Ints
+from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
 from normscope.core.populations.groups import GroupModel
 from normscope.core.populations.rates import Rates
 from normscope.core.populations.sampling import Sampling
@@ -81,7 +81,7 @@ class Standings:
         self.fill(logs, self.schedule.lengths.short, free, np.ones((n, n), bool))
         return Rates(logs, self.alone()[:means].mean(1), self.schedule.behaviour)
 
-    def fill(self, logs: Floats, sampling: Sampling, free: Free, wanted: Bools) -> None:
+    def fill(self, logs: Numbers, sampling: Sampling, free: Free, wanted: Bools) -> None:
         """Sets the wanted ln ρ, by [mean, resident, mutant], from the runs of one length."""
         for (first, second), values in self._values(sampling, free):
             first, second, values = first[some := wanted[first, second]], second[some], values[: len(logs), :, some]

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from normscope.core.interface.arrays import Floats, Ints, Tally
+from normscope.core.interface.arrays import Floats, Ints, Numbers, Tally
 from normscope.core.populations.estimates import leaving_one_out
 from normscope.core.populations.sampling import Sampling
 from normscope.core.sets import cells, ids
@@ -53,8 +53,8 @@ class Found(NamedTuple):
     """
 
     free: Free | None  # None for norms alone
-    means: Floats  # from all replicates
-    changes: Floats  # by how much each differs without one replicate after another, to three digits
+    means: Numbers  # from all replicates
+    changes: Numbers  # by how much each differs without one replicate after another, to three digits
 
 
 @dataclass(frozen=True)

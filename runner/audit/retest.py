@@ -14,7 +14,7 @@ from normscope.core.screening.block import counts_of, results_of
 from normscope.core.screening.funnel import SCREEN
 from normscope.core.screening.plainly import measure_plainly
 from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, rival_names, verdict_names
-from normscope.core.sets.cells import decoded
+from normscope.core.sets.cells import norm_of
 from normscope.core.sets.selection import Selection
 from normscope.runner.audit.tallies import differences, faults_in_bookkeeping
 from normscope.runner.audit.verification import Checked, Fault, Verification
@@ -100,9 +100,7 @@ def _dropped_in(
     cases, is_early = [], verdicts.stage == SCREEN
     for kind, chosen, most in (("dropped late", ~is_early, sample), ("dropped early", is_early, 3 * sample)):
         for i in random.permutation(np.flatnonzero(chosen & (verdicts.culprit != NOBODY)))[:most]:
-            action, follow, other = (part[0] for part in decoded(codes[:, [i]], k))
-            R = np.stack([np.where(action, other, follow), np.where(action, follow, other)], axis=-1)
-            cases.append(_Case(kind, Norm.from_rules(R, action), _seed(random), culprit=int(verdicts.culprit[i])))
+            cases.append(_Case(kind, norm_of(codes[:, i], k), _seed(random), culprit=int(verdicts.culprit[i])))
     return cases
 
 

@@ -59,7 +59,7 @@ def read(schedule: Schedule, db: object) -> Grid[Any]:
 
 def _solved(schedule: Schedule, every: list[Standings]) -> Grid[Any]:
     with watching() as watcher:
-        return tournaments_from(schedule, every, solved=lambda *counts: watcher.advance("Solving", *counts, "points"))
+        return tournaments_from(schedule, every, solved=lambda n, of: watcher.advance("Solving", n, of, "points"))
 
 
 def bytes_needed(schedule: Schedule) -> float:

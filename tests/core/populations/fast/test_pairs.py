@@ -1,0 +1,122 @@
+"""The kernel with a pair of norms in each bit, against the plain loop."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from normscope.core.populations.contests import advantages, log_fixations
+from normscope.core.populations.estimates import mean_and_error
+from normscope.core.populations.fast.events import EventSource
+from normscope.core.populations.fast.pairs import Pairs, Side
+from normscope.core.populations.fixation import log_fixation
+from normscope.core.populations.model import PopulationModel
+from normscope.core.populations.plain import plain_loop, play_plainly
+from normscope.core.populations.players import ALLC, ALLD
+from normscope.core.populations.replicates import payoffs_from
+from normscope.core.populations.rules import first_opinions, rules_of
+from normscope.core.sets.cells import norm_of
+from replay import as_draws
+
+ERRORS = {"observation": 0.7, "mu_p": 0.1, "mu_e": 0.15, "mu_a": 0.08, "start": "even"}
+AUTHORS = {"observation": 1, "mu_p": 0, "mu_a": 0.02}
+WARM_UP, SWEEPS, COUNT = 1, 3, 600
+thorough = pytest.mark.thorough
+
+
+def random_pairs(ks, players, model, count=COUNT):
+    """Returns a function too, which gives the two norms of a population."""
+    random = np.random.default_rng([*ks, players])
+    codes = [random.integers(2 * k * k, size=(k * k, count), dtype=np.uint8) for k in ks]
+
+    def norms(lane):
+        sides = zip(codes, ks, strict=True)
+        return [norm_of(some[:, lane], k) if k > 1 else (ALLD, ALLC)[some[0, lane]] for some, k in sides]
+
+    return Pairs(*(Side.of(some, k, 8) for some, k in zip(codes, ks, strict=True)), players, model), norms
+
+
+def asked_about(donor, donors, recipients, sweep):
+    """The recipients that a donor is asked about, in their turn."""
+    others = [player for player in recipients if player != donor]
+    count = min(len(others), max(1, len(others) // len(donors)))
+    first = (donor in recipients) + sweep * count % max(1, len(others)) + donors.index(donor)
+    return [player for player in np.roll(recipients, -first) if player != donor][:count]
+
+
+def replayed(norms, of_first, players, model, events, for_start):
+    rules, side = rules_of(norms, model), (np.arange(players) >= of_first) * 1
+    opinions_of = first_opinions(rules, side, model, for_start)[: 1 if model.is_public else players].T.copy()
+    opinions, groups = np.broadcast_to(opinions_of.T, (players, players)), [range(of_first), range(of_first, players)]
+    script, answers = SimpleNamespace(random=as_draws(events, players, model).__next__), [[[], []], [[], []]]
+    rates = (model.observation, model.mu_p, model.mu_e, model.mu_a)
+    for sweep, rounds in enumerate(np.diff([0, *events.meetings.moments])):
+        counts = np.zeros((2, 2, 2))
+        plain_loop.__wrapped__((), opinions_of, side, rules.R, rules.P, rules.levels, rates, rounds, script, counts)
+        would = rules.P[side[:, None], opinions.diagonal()[:, None], opinions]
+        for donor, t in np.ndindex(players * (sweep >= WARM_UP), 2):
+            answers[side[donor]][t] += would[donor, asked_about(donor, groups[side[donor]], groups[t], sweep)].tolist()
+    return np.array([[np.mean(some) if some else 0 for some in row] for row in answers]) * (1 - model.mu_e)
+
+
+@pytest.mark.parametrize(
+    ("ks", "of_first", "players", "given"),
+    [
+        *(((2, 2), m, 50, AUTHORS | {"mu_a": 0.1}) for m in (1, 17, 49, 50)),
+        *(((3, 2), m, players, ERRORS) for m, players in ((1, 2), (5, 12), (64, 70), (66, 70))),
+        pytest.param((2, 2), 60, 131, AUTHORS, marks=thorough),
+        pytest.param((2, 2), 4, 9, ERRORS, marks=thorough),
+        pytest.param((3, 3), 4, 9, ERRORS, marks=thorough),
+        pytest.param((3, 2), 4, 9, AUTHORS | {"mu_a": 0.2}, marks=thorough),
+        pytest.param((5, 2), 4, 9, ERRORS, marks=thorough),
+        pytest.param((3, 1), 4, 9, ERRORS, marks=thorough),
+        pytest.param((3, 1), 4, 9, ERRORS | {"opinions": "public"}, marks=thorough),
+        pytest.param((2, 1), 4, 9, ERRORS | {"scores": 2}, marks=thorough),
+        pytest.param((2, 2), 4, 9, AUTHORS | {"scores": 3}, marks=thorough),
+    ],
+)
+def test_the_same_events_give_the_same_help(ks, of_first, players, given):
+    model = PopulationModel(**given)
+    pairs, norms = random_pairs(ks, players, model)
+    found = pairs.help(of_first, WARM_UP, SWEEPS, np.random.SeedSequence(7))
+    for_events, for_start = np.random.SeedSequence(7, spawn_key=(0,)).spawn(2)
+    events = EventSource(players, model, for_events).draw(WARM_UP + SWEEPS)
+    assert len(np.unique(found)) > 2
+    for lane in [0, 1, 2, 64, 511, 599] if players < 60 else [0, 599]:
+        expected = replayed(norms(lane), of_first, players, model, events, for_start)
+        assert found[..., lane] == pytest.approx(expected, abs=1e-12)
+
+
+def test_long_runs_give_the_payoffs_of_the_plain_loop():
+    """Here the plain loop draws for itself and counts real rounds, so the way of asking is tested too."""
+    model, players, m, bc = PopulationModel(**ERRORS), 12, 3, 3.0
+    pairs, norms = random_pairs((3, 2), players, model, 24)
+    runs = [advantages(pairs, [m], 50, 6000, np.random.SeedSequence(seed))[:, 0] for seed in range(12)]
+    fast, fast_error = mean_and_error(np.array([bc * received - given for received, given in runs]))
+    side, deviations = np.repeat([0, 1], [m, players - m]), []
+    for lane in range(24):
+        rules, random, found = rules_of(norms(lane), model), np.random.default_rng(lane), []
+        opinions = np.zeros((players, players), np.uint8)
+        for _ in range(13):
+            counts = play_plainly(opinions, side, rules, model, 40_000, random)
+            found.append(payoffs_from(counts[..., 1] / counts.sum(2), np.bincount(side), bc) @ [1, -1])
+        plain, error = mean_and_error(np.array(found[1:]))
+        deviations.append((fast[lane] - plain) / np.hypot(error, fast_error[lane]))
+    assert fast.std() > 0.2 and np.abs(deviations).max() < 4 and np.std(deviations) < 1.5
+
+
+def test_a_pair_does_not_depend_on_those_beside_it():
+    model, codes = PopulationModel(**AUTHORS), np.random.default_rng(0).integers(8, size=(2, 4, 1100), dtype=np.uint8)
+
+    def help(some):
+        sides = (Side.of(side[:, some], 2, 8) for side in codes)
+        return Pairs(*sides, 50, model).help(20, 1000, 500, np.random.SeedSequence(3))
+
+    assert (help(slice(None))[..., [1099, 3]] == help([1099, 3])).all()
+
+
+def test_the_reverse_fixation_is_that_of_the_other_norm():
+    received, given = np.random.default_rng(0).normal(size=(2, 9, 5))
+    ahead = (3 * received - given).T
+    found = log_fixations(np.array([received, given]), 3, 2)
+    assert found == pytest.approx(np.array([log_fixation(ahead, 2), log_fixation(-ahead[:, ::-1], 2)]))
