@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from normscope.runner.engine.stopping import Stopped as Stopped
     from normscope.runner.experiments.assessing import assess as assess
     from normscope.runner.experiments.assessing import improve as improve
+    from normscope.runner.experiments.climbing import climb as climb
     from normscope.runner.experiments.simulating import evolve as evolve
     from normscope.runner.experiments.simulating import simulate as simulate
     from normscope.runner.results.diff import diff as diff
@@ -61,6 +62,7 @@ _NAMES = {
     "runner.searches.importing": "import_norms",
     "runner.searches.private": "search_private",
     "runner.experiments.assessing": "assess improve",
+    "runner.experiments.climbing": "climb",
     "runner.experiments.simulating": "evolve simulate",
     "runner.results.diff": "diff",
     "runner.results.neighbours": "neighbours",

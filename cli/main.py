@@ -26,7 +26,7 @@ from normscope.runner.engine.stopping import Stopped, on_stop_signals
 _COMMANDS = (
     *("search", "resume", "status", "sweep", "merge"),
     *("tui", "show", "compare", "scan", "count", "list", "neighbours", "report"),
-    *("assess", "improve", "simulate", "evolve", "search-private"),
+    *("assess", "improve", "simulate", "evolve", "search-private", "climb"),
     *("verify", "reproduce", "diff", "import", "docs"),
 )
 _MODULES = {"list": "listing", "import": "importing", "search-private": "search_private"}

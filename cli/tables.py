@@ -19,6 +19,7 @@ from normscope.runner.files.output import write_file
 if TYPE_CHECKING:
     from normscope.core.experiments.assessment import Assessment
     from normscope.core.experiments.ranking import Ranking
+    from normscope.core.screening.climbs import Climbs
 
 
 def print_tables(tables: Iterable[Table]) -> None:
@@ -63,7 +64,7 @@ def _plain(value: Any) -> Any:
 
 
 def report(
-    result: "Assessment | Ranking",
+    result: "Assessment | Ranking | Climbs",
     tables: Iterable[Table],
     remarks: list[str],
     document: dict[str, Any],

@@ -23,12 +23,22 @@ def command(
     where: o.Where = None,
     sample: Annotated[int | None, o.number_option("--sample", "Test N of them, and estimate the whole.")] = None,
     keep_all: Annotated[bool, Option("--keep-all", help="Store the norms that fail too, and why.")] = False,
+    criterion: Annotated[
+        str, Option(metavar="robust|wins", help="Against lone rivals, or in evolution with ALLC and ALLD.")
+    ] = "robust",
     bc: Annotated[float, Option("--bc", metavar="X", help="The ratio of benefit to cost.")] = 5.0,
-    min_cooperation: Annotated[float, Option(metavar="X", help="Cooperation that a robust norm must reach.")] = 0.8,
-    tolerance: Annotated[float, Option(metavar="X", help="What a rival of a robust norm may gain.")] = 0.01,
+    min_cooperation: Annotated[float, Option(metavar="X", help="Cooperation that a norm must reach.")] = 0.8,
+    tolerance: Annotated[
+        float | None, Option(metavar="X", help="What a rival of a robust norm may gain.  [default: 0.01]")
+    ] = None,
+    selection: Annotated[
+        float | None, Option(metavar="β", help="The strength of selection, for winning.  [default: 1]")
+    ] = None,
     players: Annotated[int, Option(metavar="N", help="The size of the population.")] = 50,
     population: Population,
-    sweeps: Annotated[int | None, o.number_option("--sweeps", "Least sweeps for each rival in the final test.")] = None,
+    sweeps: Annotated[
+        int | None, o.number_option("--sweeps", "Sweeps for each rival or mixture in the final test.")
+    ] = None,
     warm_up: Annotated[
         int | None, o.number_option("--warm-up", "Sweeps before each of its replicates. More lengthen every stage.")
     ] = None,
@@ -36,16 +46,18 @@ def command(
     execution: o.Execution,
     json: o.Json = False,
 ) -> None:
-    """Find the norms that are robust when opinions are private.
+    """Find the norms that are robust or win, with private opinions.
 
     A norm is robust if its cooperation is high enough, and no lone rival gains more than the tolerance: ALLC, ALLD, or
-    a player who acts otherwise in one cell. That is not success in evolution, which `evolve` tests. With the
-    parameters of an unfinished run, it does only what is missing.
+    a player who acts otherwise in one cell. That is not success in evolution. A norm wins if, in `evolve` with ALLC
+    and ALLD, its abundance is above 0.5 and the overall cooperation is high enough.
+
+    With the parameters of an unfinished run, it does only what is missing.
 
     \b
     Examples:
       normscope search-private --reputations 2 --bc 3 --keep-all
-      normscope search-private --from-run 1 --bc 3
+      normscope search-private --from-run 1 --bc 3 --criterion wins
       normscope search-private --where GG:CG:B --bc 3 --min-cooperation 0.98 --sample 1e7
     """
     from normscope.cli.summary import print_summary
@@ -68,6 +80,8 @@ def command(
         bc=bc,
         min_cooperation=min_cooperation,
         tolerance=tolerance,
+        criterion=criterion,
+        selection=selection,
         players=players,
         sweeps=sweeps,
         warm_up=warm_up,

@@ -18,7 +18,7 @@ from normscope.core.populations.sampling import REPLICATES, Sampling
 SYMBOLS = {name: option.symbol for name, option in OPTIONS.items()} | {"players": "N", "bc": "b/c", "selection": "β"}
 FREE = ("bc", "selection")  # payoffs and fixation follow from the help that was measured, so these cost no simulation
 WHOLE_NUMBERS = ("players", *(option.name for option in fields(PopulationModel) if option.type in (int, int | None)))
-_USUAL_SWEEPS = {"simulate": 20_000, "evolve": 4_000}  # in each replicate of 50 players
+USUAL_SWEEPS = {"simulate": 20_000, "evolve": 4_000}  # in each replicate of 50 players
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Experiment:
     def sampling(self) -> Sampling:
         """Of a point."""
         return Sampling.given(
-            self.sweeps, self.warm_up, self.seed, sum(self.players), _USUAL_SWEEPS[self.command], self.replicates
+            self.sweeps, self.warm_up, self.seed, sum(self.players), USUAL_SWEEPS[self.command], self.replicates
         )
 
     @property

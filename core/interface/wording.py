@@ -7,8 +7,8 @@ from pathlib import Path
 _COMMANDS = {"import": "import_norms", "list": "table"}
 _COMMANDS |= {name: name for name in ("search", "resume", "status", "merge", "verify", "count")}
 _FLAGS = (
-    "any-bc|bc|from-run|keep-all|leader-sweeps|norms|class|core-only|core|db|max-bc|method|min-cooperation|mu-a|mu-e|mu|out|reputations|rules|run|sample|"
-    "scheduler|second-order|seed|vary|where|workers"
+    "any-bc|bc|from-run|keep-all|leader-sweeps|norms|class|criterion|core-only|core|db|max-bc|method|min-cooperation|mu-a|mu-e|mu|out|reputations|rules|run|sample|"
+    "scheduler|second-order|seed|selection|tolerance|vary|where|workers"
 )
 # Only a word of its own is a flag, so that the name of a user's file stays as it is.
 _FLAG = re.compile(rf"(?<![^\s(])--({_FLAGS})(?: (exact|published|N|\d(?:[\d.,]*\d)?))?(?=[.,;:]?(?:\s|$))")
@@ -18,6 +18,10 @@ WHAT_ROBUST_MEANS = (
     "Robust means only that a norm cooperates, and no lone rival gains more than the tolerance: ALLC, ALLD, or a "
     "player who acts otherwise in one cell. It does not mean success in evolution, where a robust norm can die out; "
     "`evolve` tests that."
+)
+WHAT_WINNING_MEANS = (
+    "A norm wins if, in evolution with only ALLC and ALLD, its abundance is above 0.5 and the overall cooperation "
+    "reaches the level, also in a much longer run. Other norms may still invade it; a tournament tests that."
 )
 
 _is_for_commands = False

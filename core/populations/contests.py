@@ -1,6 +1,6 @@
 """From many pairs of norms to the probabilities that either takes over from the other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,12 +11,7 @@ from normscope.core.populations.replicates import payoffs_from
 
 
 def advantages(
-    pairs: Pairs,
-    mixtures: Sequence[int],
-    warm_up: int,
-    sweeps: int,
-    seed: np.random.SeedSequence,
-    played: Callable[[int], None] = lambda _: None,
+    pairs: Pairs, mixtures: Sequence[int], warm_up: int, sweeps: int, seed: np.random.SeedSequence
 ) -> Floats:
     """One replicate of each mixture, which is a number of players of the first norm.
 
@@ -26,7 +21,7 @@ def advantages(
     found = np.empty((2, len(mixtures), pairs.first.populations))
     for place, m in enumerate(mixtures):
         stream = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, m))
-        help = pairs.help(m, warm_up, sweeps, stream, played=played)
+        help = pairs.help(m, warm_up, sweeps, stream)
         # Payoffs are linear in the help, so those of the four unit matrices are its weights.
         costs, with_b = (payoffs_from(np.eye(4).reshape(4, 2, 2), np.array([m, pairs.players - m]), b) for b in (0, 1))
         weights = np.array([with_b - costs, -costs]) @ [1, -1]
@@ -34,8 +29,7 @@ def advantages(
     return found
 
 
-def log_fixations(advantages: Floats, bc: float, selection: float) -> Floats:
-    """From the advantages at all N − 1 mixtures: ln ρ of the first norm among the second, and of the reverse."""
-    ahead = bc * advantages[0] - advantages[1]
+def log_fixations(ahead: Floats, selection: float) -> Floats:
+    """ln ρ of the first norm among the second and the reverse, from its advantage in payoff by [mixture, ...]."""
     first = log_fixation(ahead, selection, axis=0)
     return np.array([first, first - selection * ahead.sum(0)])

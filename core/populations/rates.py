@@ -34,10 +34,13 @@ class Rates:
         start = self.copies / len(self.behaviour)
         for mean in range(len(self.logs)):
             imitation, mutating = self.flows_in_groups(mean, bc, selection, mutation)
-            rates = imitation.T - imitation, mutating, mutating.sum(1)
+            rates = [_single(imitation.T - imitation), _single(mutating), mutating.sum(1)]
+            del imitation, mutating
             if times[-1]:
-                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=rates, rtol=1e-6, atol=1e-10)
-            yield np.maximum(found.y.T, 0) if times[-1] else start[None]
+                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=[rates], rtol=1e-6, atol=1e-10)
+            rates.clear()  # the solver refers to itself, and would hold them until the garbage collector comes
+            shares = np.maximum(found.y.T, 0) if times[-1] else start[None]
+            yield shares / shares.sum(1, keepdims=True)
 
     def flows_in_groups(self, mean: int, bc: float, selection: float, mutation: float) -> tuple[Floats, Floats]:
         """The rates at which a group turns from one behaviour to another, by imitation and by mutation.
@@ -46,10 +49,15 @@ class Rates:
         """
         fixation, payoffs = np.exp(self.logs[mean], dtype=float), (bc - 1) * self.alone[mean]
         np.fill_diagonal(fixation, 0)
-        fixation[fixation < 1e-100] = 0  # processors are slow with numbers that are about to underflow
         imitates = (1 + np.tanh(selection * (payoffs - payoffs[:, None]) / 2)) / 2  # the Fermi function
         return (1 - mutation) * imitates * fixation, fixation * (mutation * self.copies / (len(self.behaviour) - 1))
 
 
-def _drift(_: float, x: Floats, net_imitation: Floats, mutating: Floats, leaving: Floats) -> Floats:
-    return np.asarray(x * (net_imitation @ x) + x @ mutating - x * leaving)
+def _single(values: Floats) -> Numbers:
+    """Single precision is enough, and fits the processor's cache. Products that underflow would be slow."""
+    return np.where(np.abs(values) < 1e-18, 0, values).astype(np.float32, order="C")
+
+
+def _drift(_: float, x: Floats, rates: list[Numbers]) -> Floats:
+    (net_imitation, mutating, leaving), shares = rates, _single(x)
+    return np.asarray(x * (net_imitation @ shares) + shares @ mutating - x * leaving)

@@ -14,7 +14,7 @@ from normscope.core.populations.sampling import Sampling
 
 
 @cache
-def _this_version() -> str:
+def this_version() -> str:
     from importlib.metadata import version
 
     return version("normscope")
@@ -30,7 +30,7 @@ class Result(ABC):
     cooperation: float
     cooperation_error: float
     warnings: tuple[str, ...]
-    version: str = field(default_factory=_this_version, repr=False)  # of the normscope that simulated it
+    version: str = field(default_factory=this_version, repr=False)  # of the normscope that simulated it
 
     measured_at: ClassVar[str] = ""  # what `sampling` is for, in words
 

@@ -9,16 +9,17 @@ Arrays by [norm, rival] have the norm's own cooperation in the column RESIDENT, 
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from normscope.core.interface.arrays import Bools, Floats, Ints
+from normscope.core.interface.arrays import Bools, Floats, Ints, Tally
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening.lengths import REPLICATES
 from normscope.core.screening.moments import Moments
-from normscope.core.screening.tested import ALLD, FIRST_CELL, NOBODY, RESIDENT
+from normscope.core.screening.tested import ALLD, FIRST_CELL, NOBODY, RESIDENT, Tested
 from normscope.core.screening.trials import AMONG_RESIDENTS, Trials
+from normscope.core.sets.cells import decoded
 
 SCREEN, RACE, FINAL, DESCRIPTION = range(4)  # each has its own streams of random numbers
 
@@ -57,7 +58,7 @@ _DESCRIPTION_SWEEPS = 100  # of each replicate that measures a norm which is alr
 class Verdicts(NamedTuple):
     stage: Ints  # [norm]: the one that decided it
     culprit: Ints  # [norm]: the rival that it failed against, RESIDENT if its cooperation failed, or NOBODY
-    final: Moments  # for the norms that the final test decided, in their order
+    final: Any  # the estimates for the norms that the final test decided, in their order
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Funnel:
         stage, culprit = np.full(codes.shape[1], SCREEN, np.int8), np.full(codes.shape[1], NOBODY, np.int8)
         left = np.arange(codes.shape[1])
         for number, screen in enumerate(SCREENS):
-            culprit[left] = self._screened(codes.take(left, axis=1), screen, _stream(seed, SCREEN, number))
+            culprit[left] = self._screened(codes.take(left, axis=1), screen, stream(seed, SCREEN, number))
             left = left[culprit[left] == NOBODY]
         stage[left] = RACE
         culprit[left] = self._raced(codes.take(left, axis=1), seed)
@@ -83,6 +84,22 @@ class Funnel:
         stage[left] = FINAL
         culprit[left], final = self.finally_tested(codes.take(left, axis=1), seed)
         return Verdicts(stage, culprit, final)
+
+    def results(
+        self, codes: Ints, classes: Ints, verdicts: Verdicts, seed: list[int], keep_all: bool
+    ) -> tuple[Tested, Tally]:
+        """The rows to store, and how many norms came how far."""
+        k, is_final, raced = self.trials.k, verdicts.stage == FINAL, int((verdicts.stage >= RACE).sum())
+        finalists = _rows(k, codes[:, is_final], classes[is_final], verdicts.culprit[is_final], verdicts.final)
+        if not keep_all:
+            return finalists[finalists.passes], {"raced": raced, "finalists": len(finalists)}
+        codes, classes = codes[:, ~is_final], classes[~is_final]
+        early = _rows(k, codes, classes, *self.described(codes, verdicts.culprit[~is_final], seed))
+        again = early.passes  # no stored verdict should contradict the cooperation beside it
+        retested = _rows(k, codes[:, again], classes[again], *self.finally_tested(codes[:, again], seed))
+        raced += int((verdicts.stage[~is_final][again] < RACE).sum())
+        tally = {"raced": raced, "finalists": len(finalists) + len(retested)}
+        return Tested.joined([finalists, retested, early[~again]]), tally
 
     def described(self, codes: Ints, culprit: Ints, seed: list[int]) -> tuple[Ints, Moments]:
         """Measures afresh the norms that were dropped early: their cooperation and, if that will do, the culprit.
@@ -94,8 +111,8 @@ class Funnel:
 
         def measure(wanted: Bools, step: int) -> None:
             for replicate in range(REPLICATES * step, REPLICATES * (step + 1)):
-                stream = _stream(seed, DESCRIPTION, replicate)
-                self._add(found, codes, wanted, self.warm_up, self._stretched(_DESCRIPTION_SWEEPS), stream, False)
+                random = stream(seed, DESCRIPTION, replicate)
+                self._add(found, codes, wanted, self.warm_up, self._stretched(_DESCRIPTION_SWEEPS), random, False)
 
         columns = np.arange(self.columns)
         measure(np.tile(columns == RESIDENT, (len(culprit), 1)), 0)
@@ -124,7 +141,7 @@ class Funnel:
         is_open = np.tile(is_rival, (len(culprit), 1))
         for replicate, (sweeps, clear) in enumerate(zip(_RACE, _CLEAR, strict=True)):
             lengths = self._stretched(50 + sweeps // 4), self._stretched(sweeps)
-            self._add(found, codes, is_open, *lengths, _stream(seed, RACE, replicate), is_paired=True)
+            self._add(found, codes, is_open, *lengths, stream(seed, RACE, replicate), is_paired=True)
             excess = self._excess(found.mean)
             at_least = excess - clear * found.error((_TYPICAL_SPREAD * self.bc) ** 2)
             culprit = np.where(culprit == NOBODY, _worst(at_least), culprit)
@@ -139,7 +156,7 @@ class Funnel:
         for step, (replicates, stretch, errors) in enumerate(_STEPS):
             lengths = self.warm_up * (1 + stretch) // 2, self.sweeps * stretch
             for replicate in range(REPLICATES * step, REPLICATES * step + replicates):
-                self._add(found, codes, is_open, *lengths, _stream(seed, FINAL, replicate), is_paired=stretch == 1)
+                self._add(found, codes, is_open, *lengths, stream(seed, FINAL, replicate), is_paired=stretch == 1)
             excess, doubt = self._excess(found.mean), errors * found.error()
             is_open = (np.abs(excess) < doubt) & ~(excess > doubt).any(axis=1, keepdims=True)
             if step == 0:  # the two estimates that are stored get all replicates, for the sake of their errors
@@ -183,6 +200,16 @@ class Funnel:
         return math.ceil(sweeps * self.patience)
 
 
+def _rows(k: int, codes: Ints, classes: Ints, culprit: Ints, found: Moments) -> Tested:
+    means, errors, norms = found.mean, found.error(), np.arange(len(classes))
+    gains = np.nan_to_num(means, nan=-np.inf)
+    gains[:, RESIDENT] = -np.inf  # which comes first, and so is the strongest only if no rival was measured
+    rival = gains.argmax(axis=1)
+    gain, gain_error = (np.where(rival == RESIDENT, np.nan, numbers[norms, rival]) for numbers in (means, errors))
+    results = errors[:, RESIDENT], culprit.astype(np.int8), rival.astype(np.int8), gain, gain_error
+    return Tested.of(decoded(codes, k), classes, means[:, RESIDENT], *results)
+
+
 def _worst(excess: Floats) -> Ints:
     """For each norm, RESIDENT if its cooperation falls short, else the rival that gains most too much, else NOBODY."""
     excess = np.nan_to_num(excess, nan=-np.inf)
@@ -191,5 +218,5 @@ def _worst(excess: Floats) -> Ints:
     )
 
 
-def _stream(seed: list[int], stage: int, number: int) -> np.random.SeedSequence:
+def stream(seed: list[int], stage: int, number: int) -> np.random.SeedSequence:
     return np.random.SeedSequence(seed, spawn_key=(stage, number))

@@ -4,17 +4,22 @@ import math
 
 from normscope.core.populations.model import PopulationModel
 
+MOST_PLAYERS = 500
 REPLICATES = 8  # of the final test, before it adds longer ones
 USUAL_WARM_UP, USUAL_SWEEPS = 300, 700  # of each of those, before `patience`
+CONTEST_REPLICATES = 4  # of each mixture in the final test for winning
 _MOST_NORMS_OF_A_SMALL_RUN = 50_000
 _MOST_PATIENCE = 32.0
 
 
-def patience(parameters: PopulationModel, players: int, norms: int, bc: float, level: float, tolerance: float) -> float:
-    """By how much to stretch the lengths, which suit a large run with the usual rates, b/c = 3 and a high level."""
+def noise_of_gains(bc: float, level: float, tolerance: float) -> float:
+    """It is 1 at b/c = 3 and a high level. Gains fluctuate more the larger b/c is, and the more residents defect."""
+    return (bc / 3 * 0.01 / max(tolerance, 0.001)) ** 2 * (1 if level >= 0.95 else 2)
+
+
+def patience(parameters: PopulationModel, players: int, norms: int, noise: float = 1) -> float:
+    """By how much to stretch the lengths, which suit a large run with the usual rates."""
     seen = max(parameters.observation, 2 / players)  # donor and recipient always observe
-    # Gains fluctuate more the larger b/c is, and the more the residents defect.
-    noise = (bc / 3 * 0.01 / max(tolerance, 0.001)) ** 2 * (1 if level >= 0.95 else 2)
     factors = [
         max(1, 0.9 / seen) * (parameters.scores or 1),  # opinions change more slowly
         max(1, 50 / players),  # fewer players fluctuate more
@@ -23,6 +28,11 @@ def patience(parameters: PopulationModel, players: int, norms: int, bc: float, l
         4 if norms <= _MOST_NORMS_OF_A_SMALL_RUN else min(max(noise, 1), 3),  # in a small run, time is no object
     ]
     return min(math.prod(factors), _MOST_PATIENCE)
+
+
+def later_warm_up(warm_up: int, sweeps: int) -> int:
+    """Of the much longer run that checks a winner. With the usual lengths it is 20,000."""
+    return warm_up + 4 * (warm_up + sweeps)
 
 
 def core_seconds(k: int, players: int, sweeps: float) -> float:

@@ -1,19 +1,23 @@
 """Norms with the results of their tests under private opinions."""
 
 import functools
+from collections import Counter
 from dataclasses import dataclass
-from typing import Self
+from itertools import repeat
+from typing import ClassVar, Self
 
 import numpy as np
 
-from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers
+from normscope.core.interface.arrays import Bools, Floats, Ints, Numbers, Tally
+from normscope.core.interface.display import with_error
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS, WHAT_WINNING_MEANS
 from normscope.core.norms.norm import Norm
 from normscope.core.populations.players import rivals_of
 from normscope.core.sets.rows import NormRows
 
 # Player 0 is a resident or, in the order of `rivals_of`, one of these or the rival of the cell rival − FIRST_CELL.
 RESIDENT, ALLD, ALLC, FIRST_CELL = range(4)
-NOBODY = -1  # the culprit of a robust norm
+NOBODY = -1  # the culprit of a norm that passes
 
 
 @functools.cache
@@ -22,23 +26,17 @@ def rival_names(k: int) -> tuple[str, ...]:
     return ("", *rivals_of(Norm(0, k)))
 
 
-def verdict_names(k: int) -> list[str]:
-    """The verdict for each culprit, by its number. The last, which NOBODY picks, is "robust"."""
-    return ["low cooperation", *(f"beaten by {name}" for name in rival_names(k)[1:]), "robust"]
-
-
 @dataclass(frozen=True, eq=False)
-class Tested(NormRows):
+class Estimated(NormRows):
     """Each row is one norm, since observers who disagree use the very outcomes in which a family's members differ."""
 
     cooperation: Floats
     cooperation_error: Floats
-    culprit: Ints  # the rival that it failed against, RESIDENT if its own cooperation is too low, or NOBODY
-    rival: Ints  # the strongest of those that were measured; RESIDENT if none was
-    gain: Floats  # of that rival
-    gain_error: Floats
+    culprit: Ints  # why it failed, or NOBODY
 
     keeps_g = True  # because all opinions start as G
+    passed: ClassVar[str]  # the verdict of a norm that has not failed
+    meaning: ClassVar[str]  # of that verdict. It stands beside it everywhere.
 
     @classmethod
     def of(cls, cells: tuple[Bools, Ints, Ints], *others: Numbers) -> Self:
@@ -46,23 +44,91 @@ class Tested(NormRows):
         cooperates, follow, other = cells
         return cls(cooperates, follow, (1 << other).astype(np.uint8), *others)
 
+    @classmethod
+    def verdict_names(cls, k: int) -> list[str]:
+        """The verdict for each culprit, by its number. NOBODY picks the last."""
+        return [cls.passed]
+
     @property
-    def is_robust(self) -> Bools:
+    def passes(self) -> Bools:
         return np.asarray(self.culprit == NOBODY)
 
     def stable_from(self, low: float, high: float) -> Self:
-        """The robust norms. A run tests only one b/c, and refuses questions about any other."""
-        return self[self.is_robust]
+        """The norms that pass. A run tests only one b/c, and refuses questions about any other."""
+        return self[self.passes]
 
     def best_first(self) -> Self:
         return self[np.argsort(-self.cooperation, kind="stable")]
 
+    def counts(self) -> Tally:
+        """How many of the rows have each verdict."""
+        names = self.verdict_names(self.k)
+        return {self.passed: 0} | Counter(names[culprit] for culprit in self.culprit.tolist())
+
     def columns(self) -> dict[str, Numbers]:
-        return {
-            "verdict": np.array(verdict_names(self.k), object)[self.culprit],
-            "cooperation": self.cooperation,
-            "cooperation_error": self.cooperation_error,
-            "rival": np.array([None, *rival_names(self.k)[1:]], object)[self.rival],
-            "gain": self.gain,
-            "gain_error": self.gain_error,
-        }
+        verdicts = np.array(self.verdict_names(self.k), object)[self.culprit]
+        return {"verdict": verdicts, "cooperation": self.cooperation, "cooperation_error": self.cooperation_error}
+
+
+@dataclass(frozen=True, eq=False)
+class Tested(Estimated):
+    """Norms against lone rivals. The culprit is the rival that gains, or RESIDENT if cooperation is too low."""
+
+    rival: Ints  # the strongest of those that were measured; RESIDENT if none was
+    gain: Floats  # of that rival
+    gain_error: Floats
+
+    passed, meaning = "robust", WHAT_ROBUST_MEANS
+
+    @classmethod
+    def verdict_names(cls, k: int) -> list[str]:
+        return ["low cooperation", *(f"beaten by {name}" for name in rival_names(k)[1:]), cls.passed]
+
+    def columns(self) -> dict[str, Numbers]:
+        rivals = np.array([None, *rival_names(self.k)[1:]], object)[self.rival]
+        return super().columns() | {"rival": rivals, "gain": self.gain, "gain_error": self.gain_error}
+
+
+LOW_COOPERATION, LOW_ABUNDANCE, UNSETTLED = range(3)  # why a norm does not win
+# After the overall cooperation, those of `Contests.outcome`; and then the first two again, in a much longer run.
+QUANTITIES = (
+    *("abundance", "own_cooperation"),
+    *(f"log10_fixation_{way}_{rival}" for way in ("among", "of") for rival in ("ALLD", "ALLC")),
+    *("later_cooperation", "later_abundance"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Evolved(Estimated):
+    """Norms in evolution with ALLC and ALLD. The cooperation is the overall one."""
+
+    values: Floats  # [row, quantity]; NaN for a longer run that was not made
+    errors: Floats
+    is_rough: Bools  # it had only short runs, at some of the mixtures
+
+    passed, meaning = "wins", WHAT_WINNING_MEANS
+
+    @classmethod
+    def verdict_names(cls, k: int) -> list[str]:
+        return ["low cooperation", "low abundance", "unsettled", cls.passed]
+
+    def best_first(self) -> Self:
+        """The winners, and then the others, each by falling cooperation."""
+        return self[np.lexsort((-self.cooperation, ~self.passes))]
+
+    def columns(self) -> dict[str, Numbers]:
+        found = super().columns()
+        for name, values, errors in zip(QUANTITIES, self.values.T, self.errors.T, strict=True):
+            found |= {name: values, f"{name}_error": errors}
+        return found | {"test": np.array(["full", "rough"], object)[self.is_rough.astype(int)]}
+
+    def columns_for_people(self) -> dict[str, Numbers]:
+        """The titles are as wide as their columns."""
+        columns = self.columns()
+        titles = {"cooperation": "cooperation", "abundance": "abundance"}
+        titles |= {name: name.replace("_fixation_", " ρ ").replace("_", " ") for name in QUANTITIES[2:6]}
+        found = {"verdict": columns["verdict"]}
+        for name, title in titles.items():
+            texts = map(with_error, columns[name].tolist(), columns[f"{name}_error"].tolist(), repeat(1))
+            found[title.ljust(18)] = np.array(list(texts), object)
+        return found | {"test ": columns["test"]}

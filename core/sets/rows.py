@@ -52,6 +52,9 @@ class NormRows:
         """The numbers of each row, by the names that they have in tables."""
         return {}
 
+    def columns_for_people(self) -> dict[str, Numbers]:
+        return self.columns()
+
     @property
     def k(self) -> int:
         return int(self.follow.shape[2])

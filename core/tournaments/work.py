@@ -116,16 +116,19 @@ class Job(NamedTuple):
 
         schedule, (part, places) = self.work.schedule, self.work.blocks[self.block]
         size, sampling = schedule.players[0], self.work.sampling(part)
-        pairs, sweeps = Pairs(side(places[0]), side(places[1]), size, schedule.model), sum(sampling.halves(0))
+        pairs, sweeps = Pairs(side(places[0]), side(places[1]), size, schedule.model, played), sum(sampling.halves(0))
         # Each length has random numbers of its own, so the luck that made a leader does not count.
         seeds = [np.random.SeedSequence(sampling.seed, spawn_key=(sweeps, n)) for n in range(sampling.replicates)]
         if part.length == "alone":
             halves = [(sampling.warm_up + half * sweeps // 2, sweeps // 2) for half in range(2)]
-            help = [[pairs.help(size, *half, seed, played=played)[0, 0] for half in halves] for seed in seeds]
+            help = [[pairs.help(size, *half, seed)[0, 0] for half in halves] for seed in seeds]
             return [_found(None, leaving_one_out(np.array(help)))]
-        each = np.array([advantages(pairs, range(1, size), sampling.warm_up, sweeps, seed, played) for seed in seeds])
-        means, frees = leaving_one_out(each), dict.fromkeys(schedule.free)
-        return [_found(free, np.array([log_fixations(one, *free) for one in means])) for free in frees]
+        each = np.array([advantages(pairs, range(1, size), sampling.warm_up, sweeps, seed) for seed in seeds])
+        means = leaving_one_out(each)
+        return [
+            _found((bc, beta), np.array([log_fixations(bc * received - given, beta) for received, given in means]))
+            for bc, beta in dict.fromkeys(schedule.free)
+        ]
 
 
 def _found(free: Free | None, values: Floats) -> Found:

@@ -37,10 +37,10 @@ def _contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
     figure = cooperation_figure(rows, provenance(run, selection).subject)
     yield Picture("cooperation", "Cooperation", "The norms by their estimated cooperation.", figure)
     yield _by_class(rows)
-    if not rows.is_robust.all():
+    if not rows.passes.all():
         verdicts = Counter(rows.columns()["verdict"].tolist()).most_common()
         yield Table("verdicts", "Verdicts", "Why the norms failed, if they did.", ["verdict", "norms"], verdicts)
-    if len(robust := rows[rows.is_robust]):
+    if len(robust := rows[rows.passes]):
         yield _best(robust)
         yield tables.prescriptions({"robust": robust.frequencies()})
 
@@ -50,7 +50,7 @@ def _by_class(rows: Tested) -> Table:
     for code in np.unique(rows.classes).tolist():
         part = rows[rows.classes == code]
         quantiles = np.quantile(part.cooperation, [0.01, 0.25, 0.5, 0.75, 0.99]).tolist()
-        lines.append([class_name(code, rows.k), len(part), int(part.is_robust.sum()), *quantiles])
+        lines.append([class_name(code, rows.k), len(part), int(part.passes.sum()), *quantiles])
     header = ["class", "norms", "robust", "1%", "25%", "median", "75%", "99%"]
     return Table("classes", "Cooperation by class", "Quantiles of the estimated cooperation.", header, lines)
 

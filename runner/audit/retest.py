@@ -1,37 +1,43 @@
-"""Rechecks a search under private opinions: its bookkeeping, one whole block, and some norms with the plain loop."""
+"""Rechecks a search under private opinions: its bookkeeping, one whole block, and some norms by other means."""
 
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from normscope.core import Norm
-from normscope.core.populations.players import rivals_of
+from normscope.core.experiments.experiment import Experiment
+from normscope.core.experiments.grid import grid_from
+from normscope.core.experiments.plans import plan_of
+from normscope.core.populations.players import ALLC, ALLD, rivals_of
 from normscope.core.screening import lengths
-from normscope.core.screening.block import counts_of, results_of
 from normscope.core.screening.funnel import SCREEN
 from normscope.core.screening.plainly import measure_plainly
-from normscope.core.screening.tested import NOBODY, RESIDENT, Tested, rival_names, verdict_names
+from normscope.core.screening.tested import NOBODY, RESIDENT, UNSETTLED, Estimated, Tested, rival_names
 from normscope.core.sets.cells import norm_of
 from normscope.core.sets.selection import Selection
 from normscope.runner.audit.tallies import differences, faults_in_bookkeeping
 from normscope.runner.audit.verification import Checked, Fault, Verification
 from normscope.runner.engine.progress import watching
 from normscope.runner.engine.resources import available_cores
+from normscope.runner.kinds.criteria import RobustSearch, WinsSearch
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import NormRun
 from normscope.runner.store import read
 
-_USUAL_SAMPLE = 3
+_USUAL_SAMPLE, _REPLICATES = 3, 8
 _CLEAR, _SURE = 3.0, 6.0  # standard errors that confirm a verdict, and that count as a fault
 _LEAST_ERROR = 0.0005  # an event that no replicate happened to see must not make an estimate look exact
-_LIMIT = (
-    "The plain loop is slow, so it retests few norms, and less precisely than the search. A dropped norm that it "
-    "cannot tell from a robust one is undecided."
-)
+_LIMITS = {
+    "robust": "The plain loop is slow, so it retests few norms, and less precisely than the search. A dropped norm "
+    "that it cannot tell from a robust one is undecided.",
+    "wins": "A few norms are retested by `evolve`, which has another kernel than the search. The much longer run is "
+    "not repeated, so a norm that was dropped as unsettled is undecided.",
+}
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class _Case:
     kind: str
     norm: Norm
     seed: int
-    row: Tested | None = None
+    row: Estimated | None = None
     culprit: int = NOBODY
 
 
@@ -49,10 +55,14 @@ def retest(run: NormRun, search: PrivateSearch, sample: int | None, seed: int) -
     random = np.random.default_rng(seed)
     sample, blocks = sample or _USUAL_SAMPLE, np.flatnonzero(run.block_map()).tolist()
     run.check_layout()
-    faults = [Fault(None, problem) for problem in [*faults_in_bookkeeping(run), *_faults_in_tallies(run, blocks)]]
+    faults = [
+        Fault(None, problem) for problem in [*faults_in_bookkeeping(run), *_faults_in_tallies(run, search, blocks)]
+    ]
     checked = {kind: Checked() for kind in ("kept", "dropped late", "dropped early")}
-    result = Verification(run.tally.get("rows", 0), checked, faults, [_LIMIT], seed, **provenance(run).about())
-    kept = Tested.joined(list(search.chunks(run.db, run.number, Selection())))
+    result = Verification(
+        run.tally.get("rows", 0), checked, faults, [_LIMITS[search.criterion]], seed, **provenance(run).about()
+    )
+    kept = Estimated.joined(list(search.chunks(run.db, run.number, Selection())))
     cases = [
         _Case("kept", Norm(kept[i : i + 1].members(0, 1)[1][0], kept.k), _seed(random), row=kept[i : i + 1])
         for i in random.permutation(len(kept))[:sample]
@@ -75,12 +85,12 @@ def _seed(random: np.random.Generator) -> int:
     return int(random.integers(2**62))
 
 
-def _faults_in_tallies(run: NormRun, blocks: list[int]) -> Iterator[str]:
-    verdicts = {"rows", *verdict_names(run.parameters.reputations)}
+def _faults_in_tallies(run: NormRun, search: PrivateSearch, blocks: list[int]) -> Iterator[str]:
+    verdicts = {"rows", *search.rows.verdict_names(search.reputations)}
     for block in blocks:
         rows, tally, _ = read.block(run.db, run.number, block, run.parameters.table)
         claimed = {name: n for name, n in tally.items() if name in verdicts}
-        if wrong := differences(claimed, counts_of(rows) | {"rows": len(rows)}):
+        if wrong := differences(claimed, rows.counts() | {"rows": len(rows)}):
             yield f"The tally of block {block} does not fit its rows: {wrong}."
 
 
@@ -92,7 +102,7 @@ def _dropped_in(
     codes, classes = task.norms(block)
     verdicts = task.funnel.decide(codes, [task.seed, block])
     again, stored = (
-        results_of(task, block, codes, classes, verdicts)[0],
+        task.funnel.results(codes, classes, verdicts, [task.seed, block], task.keep_all)[0],
         read.block(run.db, run.number, block, search.table)[0],
     )
     if not _are_same(*map(search.table.encode, (again, stored))):
@@ -113,6 +123,34 @@ def _are_same(first: list[object], second: list[object]) -> bool:
 
 def _retested(case: _Case, search: PrivateSearch) -> tuple[str, list[str]]:
     """The name of the count in `Checked` that the norm adds to, and what is wrong with it."""
+    return _evolved(case, search) if isinstance(search, WinsSearch) else _tried(case, cast(RobustSearch, search))
+
+
+def _evolved(case: _Case, search: WinsSearch) -> tuple[str, list[str]]:
+    if case.culprit == UNSETTLED:
+        return "undecided", []
+    lengths = _REPLICATES * search.sweeps // search.replicates, search.warm_up, case.seed, _REPLICATES
+    norms, players = (case.norm, ALLD, ALLC), (search.players,)
+    point = Experiment("evolve", norms, search.population, players, *lengths, search.bc, search.selection)
+    [result] = grid_from(point, (replicate.run() for replicate in plan_of(point)))
+    found = {
+        "cooperation": (result.cooperation, result.cooperation_error, search.min_cooperation),
+        "abundance": (result.abundances[0], result.abundances_error[0], 0.5),
+    }
+    if case.row is None:
+        room = min((value - least) / max(error, _LEAST_ERROR) for value, error, least in found.values())
+        if room > _SURE:
+            return "wrong", ["it was dropped, but `evolve` finds that it clearly wins"]
+        return "rejected" if room < -_CLEAR else "undecided", []
+    stored, problems = case.row.columns(), []
+    for name, (value, error, _) in found.items():
+        both = math.hypot(max(error, _LEAST_ERROR), stored[f"{name}_error"][0])
+        if abs(value - stored[name][0]) > _SURE * both:
+            problems.append(f"its {name} is {abs(value - stored[name][0]):.4f} ± {both:.4f} from the stored value")
+    return "wrong" if problems else "accepted", problems
+
+
+def _tried(case: _Case, search: RobustSearch) -> tuple[str, list[str]]:
     names = rival_names(case.norm.k)
 
     def excess(rival: int) -> tuple[float, float]:
@@ -133,7 +171,7 @@ def _retested(case: _Case, search: PrivateSearch) -> tuple[str, list[str]]:
             if is_in_doubt and rival != RESIDENT:  # the other rivals would take long, and would seldom settle it
                 return "undecided", []
         return "wrong", ["it was dropped, but the plain loop finds it clearly robust"]
-    row, problems = case.row, []
+    row, problems = cast(Tested, case.row), []
     stored = {
         RESIDENT: (search.min_cooperation - row.cooperation[0], row.cooperation_error[0]),
         int(row.rival[0]): (row.gain[0] - search.tolerance, row.gain_error[0]),

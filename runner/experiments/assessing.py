@@ -36,14 +36,14 @@ def assess(norms: NormOrFile | Iterable[NormOrFile], **keywords: Unpack[AssessKe
     They are whether it is a CESS under public reputations, with both error rates at `public_mu`; how it fares against
     lone rivals under private opinions, as in `simulate`; and how it fares in `evolve` beside ALLC and ALLD.
     """
-    for result in assessment_in_stages(_norms_in(norms), **keywords):  # noqa: B007 (the last is the whole)
+    for result in assessment_in_stages(norms_in(norms), **keywords):  # noqa: B007 (the last is the whole)
         pass
     for warning in result.warnings:
         warnings.warn(warning, Caveat, 3)
     return result
 
 
-def _norms_in(given: Any) -> list[Norm]:
+def norms_in(given: Any) -> list[Norm]:
     norms = [norm for one in listed(given, "norms") for norm in _norm_or_file(one)]
     if not 1 <= len(norms) <= MOST_NORMS:
         raise InputError(f"Give from 1 to {MOST_NORMS:,} norms, not {len(norms):,}.")

@@ -61,6 +61,10 @@ class ImproveKeywords(_WithRivals, _Evolving, total=False):
     bc: float | None
 
 
+class ClimbKeywords(_Evolving, total=False):
+    bc: float | None
+
+
 def spelled_out(keywords: Any, **defaults: Any) -> Callable[[F], F]:
     """Shows the keywords in `help()` and to a notebook that completes them, and refuses any other."""
     defaults = _DEFAULTS | {"selection": 1.0, "second_order": False} | defaults

@@ -74,8 +74,12 @@ def _batches(chunks: Iterable[NormRows], limit: int | None) -> Iterator[tuple[No
             return
 
 
+def _columns(rows: NormRows, format: str) -> dict[str, Numbers]:
+    return rows.columns_for_people() if format == "table" else rows.columns()
+
+
 def _header(chunk: NormRows, format: str) -> str:
-    k, names = chunk.k, [*chunk[:0].columns(), "class"]
+    k, names = chunk.k, [*_columns(chunk[:0], format), "class"]
     if format == "csv":
         return ",".join(["id", *names, "prescriptions"])
     return f"{'id':>{_id_width(k)}} {_aligned(dict(zip(names, names, strict=True)), k)} prescriptions"
@@ -110,7 +114,7 @@ def _quoted(name: str) -> str:
 
 def _shared_texts(rows: NormRows, format: str) -> Iterator[str]:
     """For each row, what all its members have in common."""
-    columns = {name: values.tolist() for name, values in rows.columns().items()}
+    columns = {name: values.tolist() for name, values in _columns(rows, format).items()}
     for code, *values in zip(rows.classes.tolist(), *columns.values(), strict=True):
         known, name = [None if value != value else value for value in values], class_name(code, rows.k)  # NaN ≠ NaN
         if format == "ess-ids":
@@ -136,7 +140,7 @@ def _as_json(values: dict[str, Any]) -> dict[str, Any]:
 
 def _aligned(cells: dict[str, str], k: int) -> str:
     widths = _WIDTHS | {"class": max(12 if k == 3 else 6 * k - 1, len(UNKNOWN) * ("verdict" in cells))}
-    return " ".join(text.ljust(widths.get(column, _NUMBER_WIDTH)) for column, text in cells.items())
+    return " ".join(text.ljust(widths.get(column, max(len(column), _NUMBER_WIDTH))) for column, text in cells.items())
 
 
 def _id_width(k: int) -> int:

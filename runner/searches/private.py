@@ -14,19 +14,27 @@ from normscope.core import InputError
 from normscope.core.interface.arguments import (
     check_names,
     check_seed,
+    choice,
     flag,
     number_between,
     one_or_several,
     texts,
     whole_number,
 )
-from normscope.core.interface.errors import PassedOver
+from normscope.core.interface.errors import PassedOver, callers_level
 from normscope.core.interface.wording import for_caller, how_to_resume
 from normscope.core.norms.labels import keeps_another_than_g
 from normscope.core.norms.letters import letters
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.norms.pattern import parse_pattern
-from normscope.core.populations.model import OF_BIT_KERNELS, OPTIONS, USUAL_BC, PopulationModel, check_benefit
+from normscope.core.populations.model import (
+    OF_BIT_KERNELS,
+    OPTIONS,
+    USUAL_BC,
+    PopulationModel,
+    check_benefit,
+    check_selection,
+)
 from normscope.core.populations.rivals import Robustness
 from normscope.core.screening import lengths
 from normscope.core.screening.spaces import MOST_NUMBERED, Listed
@@ -39,13 +47,14 @@ from normscope.core.theory.taxonomy import UNKNOWN_CODE
 from normscope.runner.engine.execution import Options, TimeLimit, start_runs
 from normscope.runner.files.lists.norms import read_norms
 from normscope.runner.files.lists.spelled import with_equal_reputations
+from normscope.runner.kinds.criteria import RobustSearch, WinsSearch
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.results.provenance import provenance
 from normscope.runner.results.runs import AnyRun, NormRun, RunLike, as_run, db_path, open_run, with_norms
 from normscope.runner.results.selecting import selected
 from normscope.runner.store import DEFAULT_DB, PathLike
 
-_MOST_PLAYERS, _MOST_ROWS = 500, 1_000_000
+_MOST_ROWS = 1_000_000
 
 
 def search_private(
@@ -59,7 +68,8 @@ def search_private(
 ) -> NormRun:
     """Finds the norms that are robust under private opinions, or does what is missing of such a search.
 
-    Robust means that no lone rival gains, and not success in evolution, which `evolve` tests.
+    Robust means that no lone rival gains, and not success in evolution. With `criterion="wins"` it finds the norms that
+    prevail in `evolve` with ALLC and ALLD, at the strength of `selection`.
 
     It tests the core set of `from_run`, which is a run or the number of one in `db`; or `norms`, which is a file or a
     list; or else all norms with these `reputations`. `second_order`, `where` and `sample` narrow any of those down.
@@ -83,14 +93,19 @@ def private_parameters(
     players: int = 50,
     bc: float = USUAL_BC,
     min_cooperation: float = Robustness.min_cooperation,
-    tolerance: float = Robustness.tolerance,
+    tolerance: float | None = None,
+    criterion: str = "robust",
+    selection: float | None = None,
     sweeps: int | None = None,
     warm_up: int | None = None,
     seed: object = 0,
     **model: Any,
 ) -> PrivateSearch:
     check_names(model, [*OPTIONS, *inspect.signature(private_parameters).parameters][:-1])
-    population, robustness = PopulationModel.given(**model), Robustness(min_cooperation, tolerance)
+    population, (kind, conditions) = (
+        PopulationModel.given(**model),
+        _criterion(criterion, min_cooperation, tolerance, selection),
+    )
     for name in population.beyond(OF_BIT_KERNELS):
         raise InputError(f"The search cannot take {name}. Leave it out, or try single norms with simulate.")
     reputations = None if reputations is None else len(letters(whole_number(reputations, "reputations")))
@@ -101,10 +116,10 @@ def private_parameters(
         raise InputError("Whole spaces have two to four reputations. Norms with more can be listed, with --norms.")
     if population.scores and k != 2:
         raise InputError(f"Scores are for norms with two reputations, not {k}. Add --reputations 2.")
-    search = PrivateSearch(
+    search = kind(
         population=population,
-        **asdict(robustness),
-        players=number_between(players, "players", 3, _MOST_PLAYERS),
+        **conditions,
+        players=number_between(players, "players", 3, lengths.MOST_PLAYERS),
         bc=check_benefit(bc),
         sweeps=0,
         warm_up=0,
@@ -126,11 +141,25 @@ def private_parameters(
     return _with_lengths(search, sweeps, warm_up)
 
 
+def _criterion(
+    criterion: str, level: float, tolerance: float | None, selection: float | None
+) -> tuple[type[PrivateSearch], dict[str, Any]]:
+    robustness = Robustness(level, Robustness.tolerance if tolerance is None else tolerance)
+    is_robust = choice(criterion, "criterion", "robust", "wins") == "robust"
+    if (selection if is_robust else tolerance) is not None:
+        message = f"{'--selection' if is_robust else '--tolerance'} has no effect with this --criterion."
+        warnings.warn(for_caller(message), PassedOver, callers_level())
+    if is_robust:
+        return RobustSearch, asdict(robustness)
+    strength = check_selection(1 if selection is None else selection)
+    return WinsSearch, {"min_cooperation": robustness.min_cooperation, "selection": strength}
+
+
 def _with_lengths(search: PrivateSearch, sweeps: int | None, warm_up: int | None) -> PrivateSearch:
     sweeps = search.usual_lengths["sweeps"] if sweeps is None else sweeps
     warm_up = search.usual_lengths["warm_up"] if warm_up is None else warm_up
-    each = -(-number_between(sweeps, "sweeps", lengths.REPLICATES, 10**9) // lengths.REPLICATES)
-    chosen = {"sweeps": each * lengths.REPLICATES, "warm_up": number_between(warm_up, "warm_up", 0, 10**8)}
+    each = -(-number_between(sweeps, "sweeps", search.replicates, 10**9) // search.replicates)
+    chosen = {"sweeps": each * search.replicates, "warm_up": number_between(warm_up, "warm_up", 0, 10**8)}
     return search.model_copy(update=chosen)
 
 

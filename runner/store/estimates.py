@@ -1,4 +1,4 @@
-"""The table `estimates`, which holds the norms of a search under private opinions."""
+"""The tables of the searches under private opinions: `estimates` for robust norms, and `contests` for winners."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from normscope.core.norms.norm import id_limit
-from normscope.core.screening.tested import NOBODY, Tested, rival_names, verdict_names
+from normscope.core.screening.tested import NOBODY, QUANTITIES, Estimated, Evolved, Tested, rival_names
 from normscope.core.sets import ids
 from normscope.core.theory.taxonomy import UNKNOWN, class_code, class_name
 from normscope.runner.store.block import ResultsTable
@@ -28,31 +28,47 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS estimates (
     gain_error        REAL,
     PRIMARY KEY (run, block, id)
 ) WITHOUT ROWID"""
+_OF_CONTESTS = [f"{name}{error}" for name in QUANTITIES for error in ("", "_error")]
+_CONTESTS = f"""CREATE TABLE IF NOT EXISTS contests (
+    run               INTEGER NOT NULL REFERENCES runs,
+    block             INTEGER NOT NULL,
+    id                TEXT NOT NULL,
+    class             TEXT,
+    verdict           TEXT NOT NULL,
+    cooperation       REAL NOT NULL,
+    cooperation_error REAL NOT NULL,
+    {" ".join(f"{name} REAL," for name in _OF_CONTESTS)}
+    test              TEXT NOT NULL,
+    PRIMARY KEY (run, block, id)
+) WITHOUT ROWID"""
 _CHUNK = 20_000  # rows that are read at a time
 
 
-def table(k: int) -> ResultsTable:
-    return ResultsTable("estimates", _COLUMNS, _encode, lambda rows: _decode(rows, k), _SCHEMA, format_version=2)
+def table(kind: type[Estimated], k: int) -> ResultsTable:
+    if kind is Tested:
+        return ResultsTable("estimates", _COLUMNS, _encode, lambda rows: _tested(rows, k), _SCHEMA, format_version=2)
+    columns = [*_COLUMNS[:5], *_OF_CONTESTS, "test"]
+    return ResultsTable("contests", columns, _encode, lambda rows: _evolved(rows, k), _CONTESTS, format_version=3)
 
 
-def chunks(path: Path, run: int, k: int, only_robust: bool) -> Iterator[Tested]:
-    """A run's rows in a fixed order, a few thousand at a time."""
+def chunks(path: Path, run: int, table: ResultsTable, verdict: str | None) -> Iterator[Estimated]:
+    """A run's rows in a fixed order, a few thousand at a time: all, or those with one verdict."""
     after = {"block": 0, "id": ""}
     while True:
         with reading(path) as db:
             found = db.execute(
-                f"""SELECT {", ".join(_COLUMNS)}, block FROM estimates
-                    WHERE run = :run AND (block, id) > (:block, :id) AND (verdict = 'robust' OR NOT :only_robust)
+                f"""SELECT {", ".join(table.columns)}, block FROM {table.name}
+                    WHERE run = :run AND (block, id) > (:block, :id) AND verdict = coalesce(:verdict, verdict)
                     ORDER BY block, id LIMIT {_CHUNK}""",
-                {"run": run, "only_robust": only_robust, **after},
+                {"run": run, "verdict": verdict, **after},
             ).fetchall()
-        yield decoded(path, table(k).decode, found)
+        yield decoded(path, table.decode, found)
         if len(found) < _CHUNK:
             return
         after = {"block": found[-1][-1], "id": found[-1][0]}
 
 
-def _encode(rows: Tested) -> list[Any]:
+def _encode(rows: Estimated) -> list[Any]:
     """Gives the values of the columns, row after row. SQLite stores NaN as NULL."""
     names = {code: class_name(code, rows.k) for code in np.unique(rows.classes).tolist()}
     classes = [None if names[code] == UNKNOWN else names[code] for code in rows.classes.tolist()]
@@ -60,25 +76,30 @@ def _encode(rows: Tested) -> list[Any]:
     return [value for row in sorted(zip(*columns, strict=True), key=lambda row: row[0]) for value in row]
 
 
-def _decode(rows: Sequence[Sequence[Any]], k: int) -> Tested:
-    """Raises ValueError, KeyError or TypeError if a row is not one that `_encode` could have written."""
-    texts, classes, verdicts, cooperation, error, rivals, gain, gain_error, *_ = (
-        list(zip(*rows, strict=True)) or [()] * 8
-    )
+def _shared(kind: type[Estimated], columns: Sequence[Sequence[Any]], k: int) -> tuple[Any, ...]:
+    """The fields of `Estimated`. Raises ValueError, KeyError or TypeError if `_encode` could not have written a row."""
+    texts, classes, verdicts, cooperation, error = columns[:5]
     numbers = np.array(list(map(int, texts)), np.int64 if k <= 3 else object)
     level = np.array(cooperation, float)
     if not ((numbers >= 0) & (numbers < id_limit(k)) & (level >= 0) & (level <= 1 + 1e-9)).all():
         raise ValueError("a norm's ID or its cooperation is out of range")
     codes = {name: class_code(name or UNKNOWN, k) for name in set(classes)}
-    culprit_of = {name: number for number, name in enumerate(verdict_names(k))} | {"robust": NOBODY}
+    culprit_of = {name: number for number, name in enumerate(kind.verdict_names(k))} | {kind.passed: NOBODY}
+    culprits = np.array([culprit_of[verdict] for verdict in verdicts], np.int8)
+    codes_of_rows = np.array([codes[name] for name in classes], np.int32)
+    return ids.cells(numbers, k), codes_of_rows, level, np.array(error, float), culprits
+
+
+def _tested(rows: Sequence[Sequence[Any]], k: int) -> Tested:
+    columns = list(zip(*rows, strict=True)) or [()] * len(_COLUMNS)
     rival_of = {name or None: number for number, name in enumerate(rival_names(k))}
-    return Tested.of(
-        ids.cells(numbers, k),
-        np.array([codes[name] for name in classes], np.int32),
-        level,
-        np.array(error, float),
-        np.array([culprit_of[verdict] for verdict in verdicts], np.int8),
-        np.array([rival_of[rival] for rival in rivals], np.int8),
-        np.array(gain, float),
-        np.array(gain_error, float),
-    )
+    rivals = np.array([rival_of[rival] for rival in columns[5]], np.int8)
+    return Tested.of(*_shared(Tested, columns, k), rivals, *np.array(columns[6:8], float))
+
+
+def _evolved(rows: Sequence[Sequence[Any]], k: int) -> Evolved:
+    end = 5 + len(_OF_CONTESTS)
+    columns = list(zip(*rows, strict=True)) or [()] * (end + 1)
+    numbers = np.array(columns[5:end], float).T
+    is_rough = np.array([{"full": False, "rough": True}[test] for test in columns[end]], bool)
+    return Evolved.of(*_shared(Evolved, columns, k), numbers[:, ::2], numbers[:, 1::2], is_rough)

@@ -139,7 +139,7 @@ def _check_numbers(db: Database, path: Path, table: str) -> None:
 
 def _text_for_number(db: Database, table: str) -> str | None:
     """SQLite stores text in a column of any type, so an edit can put it where a number belongs."""
-    if table not in ("runs", "blocks", "events", "families", "estimates"):  # a user may add tables
+    if table not in ("runs", "blocks", "events", "families", "estimates", "contests", "pairs"):  # a user may add tables
         return None
     db.conn.create_function("is_tally", 1, _is_tally)
     in_text = {"id": "id GLOB '*[^0-9]*' OR id = ''", "tally": "NOT is_tally(tally)"}  # numbers that are kept as text

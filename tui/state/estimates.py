@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.interface.arrays import Ints
-from normscope.core.screening.tested import Tested, verdict_names
+from normscope.core.screening.tested import Tested
 from normscope.core.theory.taxonomy import class_name, in_class_order
 
 BINS = 10_000  # from 0 to 1, and fine enough for robust norms, which may all lie above 0.98
@@ -32,10 +32,12 @@ def cooperation_counts(chunks: Iterable[Tested]) -> CooperationCounts:
         bins = np.minimum((rows.cooperation * BINS).astype(int), BINS - 1)
         total += np.bincount(bins, minlength=BINS)
         for culprit in np.unique(rows.culprit).tolist():
-            by_verdict[verdict_names(rows.k)[culprit]] += np.bincount(bins[rows.culprit == culprit], minlength=BINS)
+            by_verdict[rows.verdict_names(rows.k)[culprit]] += np.bincount(
+                bins[rows.culprit == culprit], minlength=BINS
+            )
         for code in np.unique(rows.classes).tolist():
             by_class[class_name(code, rows.k)] += np.bincount(bins[rows.classes == code], minlength=BINS)
-        robust.update(rows[rows.is_robust].by_class())
+        robust.update(rows[rows.passes].by_class())
     order = in_class_order({name: int(counts.sum()) for name, counts in by_class.items()})
     return CooperationCounts(total, dict(by_verdict), {name: by_class[name] for name in order}, robust)
 

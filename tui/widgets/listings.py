@@ -14,7 +14,7 @@ from normscope.core.norms.catalogue import CATALOGUE
 from normscope.core.norms.letters import letters
 from normscope.core.norms.norm import Norm, full_id, id_limit
 from normscope.core.norms.notation import names_by_id
-from normscope.core.screening.tested import Tested, rival_names, verdict_names
+from normscope.core.screening.tested import Tested, rival_names
 from normscope.core.sets.families import Families
 from normscope.core.sets.names import GivenNames, given_among
 from normscope.core.sets.rows import NormRows
@@ -51,9 +51,9 @@ def norm_rows(listing: Listing[Families]) -> Rows:
 
 def tested_rows(tested: Tested, has_classes: bool, has_more: bool, given: GivenNames) -> Rows:
     """The estimates come before the cells and the name, so that a small terminal shows them."""
-    verdicts, rivals = verdict_names(tested.k), rival_names(tested.k)
+    verdicts, rivals = tested.verdict_names(tested.k), rival_names(tested.k)
     columns = [
-        Column("verdict", 8 if tested.is_robust.all() else max(map(len, verdicts)), key="culprit", gap=1),
+        Column("verdict", 8 if tested.passes.all() else max(map(len, verdicts)), key="culprit", gap=1),
         Column("cooperation", _estimate_width(tested.cooperation, tested.cooperation_error), key="cooperation", gap=1),
         Column("rival", 6, key="rival", gap=0),
         Column(" gain", _estimate_width(-np.abs(tested.gain), tested.gain_error), key="gain"),  # after a sign

@@ -75,22 +75,16 @@ class Pairs:
     second: Side
     players: int
     parameters: PopulationModel
+    played: Callable[[int], None] | None = None  # hears of the sweeps of all populations every few milliseconds
 
     def help(
-        self,
-        of_first: int,
-        warm_up: int,
-        sweeps: int,
-        seed: np.random.SeedSequence,
-        alike: bool = True,
-        played: Callable[[int], None] = lambda _: None,
+        self, of_first: int, warm_up: int, sweeps: int, seed: np.random.SeedSequence, alike: bool = True
     ) -> Floats:
         """One replicate, in which so many players follow the first norm: the share of rounds with help.
 
         It is by [donor's norm, recipient's norm, population], and 0 where there is no such pair of players.
         If `alike`, all populations meet the same random events, so none depends on the others that are played.
         Otherwise each few thousand meet their own, so that one fluke cannot spoil many.
-        `played` hears of the sweeps of all populations every few milliseconds.
         """
         sides, sizes = (self.first, self.second), np.array([of_first, self.players - of_first])
         batches, words, total = len(self.first.rules), self.first.rules.shape[-1], warm_up + sweeps
@@ -118,7 +112,8 @@ class Pairs:
                 play_many(
                     self.first.k, *fixed, Questions(each, counts[some], *scratch), *events, is_noisy, done, warm_up
                 )
-                played(now * min(len(first.rules) * 64 * words, self.first.populations - batch * 64 * words))
+                if self.played:
+                    self.played(now * min(len(first.rules) * 64 * words, self.first.populations - batch * 64 * words))
         helpers = counts.transpose(1, 2, 0, 4, 3).reshape(2, 2, -1)[..., : self.first.populations]
         help = helpers / (sweeps * np.maximum(answers, 1))[..., None]
         for s in (s for s, side in enumerate(sides) if side.k == 1):

@@ -58,13 +58,14 @@ def test_the_second_order_tournament_gives_the_authors_values():
 
 def test_a_tournament_agrees_with_the_evolution_of_a_few(tmp_path):
     """They have different kernels, and different ways from help to fixation."""
-    norms, model = ["L1", "ALLD", "C2P1R1", "k=2 1632", "L6", "L1"], {"players": 8, "mu_a": 0.05, "mu_e": 0.1, "bc": 3}
-    (path := tmp_path / "few.txt").write_text("\n".join(["norm", *norms[2:]]))
+    norms, model = ["L1", "C2P1R1", "k=2 1632", "ALLD", "L6", "L1"], {"players": 8, "mu_a": 0.05, "mu_e": 0.1, "bc": 3}
+    (path := tmp_path / "few.txt").write_text("\n".join(norms[2:]))
     few, many = evolve(norms, sweeps=64_000, **model), evolve(norms[:2], file=path, sweeps=64_000, **model)
     errors = np.hypot(few.log10_fixation_error, many.log10_fixation_error) + 1e-6
     assert many.names == few.names and np.nanmax(np.abs(few.log10_fixation - many.log10_fixation) / errors) < 5
     assert many.abundances == pytest.approx(few.abundances, abs=0.003) and "given twice" in many.warnings[0]
-    assert many.in_groups(200).shares == pytest.approx(few.in_groups(200).shares, abs=0.01)
+    ours, theirs = many.in_groups(100), few.in_groups(100)
+    assert (np.abs(ours.shares - theirs.shares) < 4 * np.hypot(ours.shares_error, theirs.shares_error)).all()
     assert [leader.name for leader in many.leaders if len(leader.norms) > 1] == ["2 that never help", "L1 (2 times)"]
 
 

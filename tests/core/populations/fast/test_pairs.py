@@ -116,7 +116,6 @@ def test_a_pair_does_not_depend_on_those_beside_it():
 
 
 def test_the_reverse_fixation_is_that_of_the_other_norm():
-    received, given = np.random.default_rng(0).normal(size=(2, 9, 5))
-    ahead = (3 * received - given).T
-    found = log_fixations(np.array([received, given]), 3, 2)
+    ahead = np.random.default_rng(0).normal(size=(5, 9))
+    found = log_fixations(ahead.T, 2)
     assert found == pytest.approx(np.array([log_fixation(ahead, 2), log_fixation(-ahead[:, ::-1], 2)]))

@@ -1,0 +1,86 @@
+"""The result of `climb`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
+from normscope.core.interface.wording import WHAT_WINNING_MEANS
+from normscope.core.norms.notation import name_of
+from normscope.core.populations.result import this_version
+from normscope.core.screening.climbing import Step
+from normscope.core.screening.lengths import CONTEST_REPLICATES, later_warm_up
+from normscope.core.screening.winning import WinsFunnel
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Climbs(Listing[tuple[Step, ...]]):
+    """The steps from each norm that was given. The first is the norm as it is."""
+
+    funnel: WinsFunnel
+    seed: int
+
+    @property
+    def heading(self) -> str:
+        c = self.funnel.contests
+        setting = f"N = {c.players}, {c.parameters}, b/c = {c.bc:.15g}, β = {c.selection:.15g}"
+        return f"One cell at a time towards more cooperation in evolution with ALLC and ALLD; {setting}"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        contests, sweeps = self.funnel.contests, self.funnel.sweeps * CONTEST_REPLICATES
+        own = {"players": contests.players, "bc": contests.bc, "selection": contests.selection}
+        return own | asdict(contests.parameters) | {"sweeps": sweeps, "warm_up": self.funnel.warm_up, "seed": self.seed}
+
+    @property
+    def warnings(self) -> list[str]:
+        cut = (path for path in self if not path[-1].is_top)
+        return [f"From {name_of(path[0].norm)}, a further step would still gain. Choose more steps." for path in cut]
+
+    def tables(self) -> Iterator[Table]:
+        for path in self:
+            rows = []
+            for step in path:
+                found = {name: values[0] for name, values in step.found.columns().items()}
+                names = ("cooperation", "later_cooperation", "abundance")
+                cells = (with_error(found[name], found[f"{name}_error"], 1) for name in names)
+                rows.append([name_of(step.norm), step.after, *cells, found["verdict"]])
+            yield ["norm", "new cell", "cooperation", "much later", "abundance", "verdict"], rows
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for path in self:
+            for number, step in enumerate(path):
+                row = {"origin": name_of(path[0].norm), "step": number, "id": step.norm.full_id}
+                row |= {"before": step.before, "after": step.after, "prescriptions": str(step.norm), "top": step.is_top}
+                found = {name: values.tolist()[0] for name, values in step.found.columns().items() if name != "test"}
+                yield row | found | self.parameters | {"version": this_version()}
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each step from each norm."""
+        return frame(list(self.rows()), {"description": self.heading, "warnings": self.warnings})
+
+    @property
+    def remarks(self) -> list[str]:
+        funnel = self.funnel
+        return [
+            f"± is one standard error. Every mixture has {CONTEST_REPLICATES} replicates of {funnel.sweeps:,} sweeps, "
+            f"after {funnel.warm_up:,} to warm up; the much longer run warms up for "
+            f"{later_warm_up(funnel.warm_up, funnel.sweeps):,}. A change is taken if it is better by two errors in "
+            "the lower of the two levels, and is then measured on fresh random numbers. No level has to be reached.",
+            WHAT_WINNING_MEANS,
+        ]
+
+    def methods(self) -> str:
+        """The sentences that a paper needs beside the remarks."""
+        conventions = " ".join(self.funnel.contests.parameters.conventions)
+        return f"All figures are estimates from normscope {this_version()}, with seed {self.seed}. {conventions}"
+
+    def __repr__(self) -> str:
+        return f"<Climbs: {self.heading}>"
+
+    def _repr_html_(self) -> str:
+        tables = (html_table(*table) for table in self.tables())
+        return html_result(self.heading, *tables, notes=[*self.warnings, *self.remarks])
