@@ -34,7 +34,8 @@ from normscope.runner.searches.sweeping import Sweep
 
 if TYPE_CHECKING:
     from normscope.core.experiments.grid import Grid
-    from normscope.core.populations.evolution import Evolution
+    from normscope.core.populations.competition import Competition
+    from normscope.core.populations.groups import InGroups
     from normscope.core.populations.simulation import Simulation
 
 __all__ = [
@@ -141,9 +142,13 @@ def opinions(simulation: "Simulation", ax: Axes | None = None, *, title: bool = 
 
 
 def time_course(
-    simulations: "Simulation | Sequence[Simulation]", ax: Axes | None = None, *, title: bool = True, legend: bool = True
+    simulations: "Simulation | InGroups | Sequence[Simulation] | Sequence[InGroups]",
+    ax: Axes | None = None,
+    *,
+    title: bool = True,
+    legend: bool = True,
 ) -> Figure:
-    """Cooperation over time, for one simulation or several."""
+    """Cooperation over time, for one simulation or several. A course `in_groups` also has the leaders' shares."""
     from normscope.figures.populations.cooperation import time_figure
 
     return finished(lambda: time_figure(simulations, ax), ax, title, legend)
@@ -164,9 +169,16 @@ def error_rates(
 
 
 def evolution(
-    evolutions: "Evolution | Sequence[Evolution]", ax: Axes | None = None, *, title: bool = True, legend: bool = True
+    evolutions: "Competition | InGroups | Sequence[Competition | InGroups]",
+    ax: Axes | None = None,
+    *,
+    title: bool = True,
+    legend: bool = True,
 ) -> Figure:
-    """The abundances and fixation probabilities of up to five norms, such as the triangle with ALLC and ALLD."""
+    """The abundances and fixation probabilities of up to five norms, such as the triangle with ALLC and ALLD.
+
+    For more norms, a tournament or a course `in_groups`, it draws the leaders and the main flows between them.
+    """
     from normscope.figures.populations.evolution import evolution_figure
 
     return finished(lambda: evolution_figure(evolutions, ax), ax, title, legend)

@@ -117,14 +117,20 @@ def _check(experiment: Experiment, is_varied: bool, out: Outputs, db: Path | Non
         raise InputError("--matrix draws one population. Leave it out, or simulate one point.")
     if out.graph and (experiment.axes or len(experiment.norms) > 1 or experiment.model.scores):
         raise InputError("--graph draws one norm alone, without scores, at one point. Leave it out, or simulate that.")
+    points = math.prod(map(len, experiment.axes.values()))
     if out.plot and is_varied:
         from normscope.figures.populations.grid import axes_to_draw
 
         axes_to_draw(experiment)
     elif out.plot and experiment.command == "evolve":
-        from normscope.figures.populations.evolution import check_drawable
+        from normscope.figures.populations.evolution import check_drawable, has_corners
 
-        check_drawable(len(experiment.norms), len(list(experiment.free_values())))
+        has_two = out.groups is not None and not has_corners(len(experiment.norms), isinstance(experiment, Schedule))
+        check_drawable(points * (1 + has_two))
+    if out.course:
+        from normscope.figures.populations.groups import check_courses
+
+        check_courses(points)
 
 
 def _write(grid: Grid[Any], answers: list[Answer], is_varied: bool, out: Outputs) -> None:
@@ -140,17 +146,26 @@ def _write(grid: Grid[Any], answers: list[Answer], is_varied: bool, out: Outputs
 
         write_graph(grid[0], out.graph)
         note(f"Wrote {out.graph}.")
-    if not (out.plot or out.matrix):
+    if not (out.plot or out.matrix or out.course):
         return
     from normscope.figures.populations.cooperation import time_figure
-    from normscope.figures.populations.evolution import evolution_figure
+    from normscope.figures.populations.evolution import evolution_figure, has_corners
     from normscope.figures.populations.grid import grid_figure
     from normscope.figures.populations.opinions import opinions_figure
 
-    plot: Callable[..., Any] = grid_figure if is_varied else time_figure
-    if grid.experiment.command == "evolve" and not is_varied:
-        plot = evolution_figure
-    for path, draw in ((out.plot, lambda: plot(grid)), (out.matrix, lambda: opinions_figure(grid[0]))):
+    def plot() -> Any:
+        if is_varied or not answers:
+            return grid_figure(grid) if is_varied else time_figure(grid)
+        if has_corners(len(grid.experiment.norms), isinstance(grid.experiment, Schedule)):
+            return evolution_figure(grid)
+        return evolution_figure([outcome for one in answers for outcome in (one.result, one.groups) if outcome])
+
+    pictures: list[tuple[Path | None, Callable[[], Any]]] = [
+        (out.plot, plot),
+        (out.matrix, lambda: opinions_figure(grid[0])),
+        (out.course, lambda: time_figure([one.groups for one in answers if one.groups])),
+    ]
+    for path, draw in pictures:
         if path:
             write_figure(path, draw, grid.heading)
             note(f"Wrote {path}.")

@@ -1,11 +1,13 @@
 """What the pictures of populations share: their colours, and the words that say what was simulated."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import cycle
 from typing import TypeVar
 
 from normscope.core import InputError, Norm
+from normscope.core.populations.competition import Competition
 from normscope.core.populations.evolution import Evolution
 from normscope.core.populations.players import ALLC, ALLD
 from normscope.core.populations.result import settings_of
@@ -14,6 +16,7 @@ from normscope.figures.canvas import BLUE, GREY, PALETTE, RED, name_as_text
 
 Result = TypeVar("Result", Simulation, Evolution)
 
+MOST_PANELS = 12
 COLOURS = (*PALETTE[:-1], "#332288", "#882255", GREY)
 
 
@@ -42,6 +45,24 @@ def settings(result: Simulation | Evolution, *without: str) -> list[str]:
     return settings_of([result], ("bc", *without))
 
 
+def circumstances(result: Competition) -> list[str]:
+    """All that an outcome among many norms depends on."""
+    return [f"{len(result.norms):,} norms", *result.settings.values()]
+
+
+def shared_and_own(parts: Sequence[list[str]]) -> tuple[list[str], list[list[str]]]:
+    """Of the parts of several captions, those that all have, and the others of each."""
+    shared = [part for part in parts[0] if all(part in own for own in parts)]
+    return shared, [[part for part in own if part not in shared] for own in parts]
+
+
+def probability(log10: float) -> str:
+    if log10 > -3:
+        return f"{10**log10:#.2g}"
+    mantissa, carry = f"{10 ** (log10 % 1):.0e}".split("e")
+    return rf"${mantissa}\times10^{{{math.floor(log10) + int(carry)}}}$"
+
+
 def typeset(parts: Sequence[str], width: int = 48) -> str:
     """Parts of a caption in lines of about this many characters, with their symbols set as mathematics.
 
@@ -53,4 +74,5 @@ def typeset(parts: Sequence[str], width: int = 48) -> str:
             lines.append("")
         lines[-1] += f"{part}, "
     text = "\n".join(line.strip() for line in lines).rstrip(",")
-    return re.sub(r"\b([NqR]|b/c)( =|$)", r"$\1$\2", re.sub(r"μ([pea])", r"$\\mu_\1$", text)).replace("β", r"$\beta$")
+    text = re.sub(r"\b([NqRrt]|b/c)( =|$)", r"$\1$\2", re.sub(r"μ([pea])", r"$\\mu_\1$", text))
+    return text.replace("β", r"$\beta$").replace("σ", r"$\sigma$")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,23 +11,42 @@ from matplotlib.figure import Figure
 
 from normscope.core import InputError
 from normscope.core.experiments.grid import Curve
+from normscope.core.populations.competition import Competition
 from normscope.core.populations.estimates import mean_and_error
+from normscope.core.populations.groups import InGroups
 from normscope.core.populations.simulation import Simulation
 from normscope.figures.panels import entitle, key, key_beside, panels
-from normscope.figures.populations.captions import COLOURS, colours_of, mixture, results_in, settings, typeset
+from normscope.figures.populations.captions import (
+    COLOURS,
+    colours_of,
+    mixture,
+    results_in,
+    settings,
+    shared_and_own,
+    typeset,
+)
 from normscope.figures.populations.grid import Line, draw_curves, key_to
+from normscope.figures.populations.groups import course_figure
 
 _RATES = ("mu_p", "mu_e", "mu_a")
 _MOST_INSIDE = 5  # lines of a key that stands among the curves
 
 
-def time_figure(simulations: Simulation | Sequence[Simulation], ax: Axes | None = None) -> Figure:
+def time_figure(
+    simulations: Simulation | InGroups | Sequence[Simulation] | Sequence[InGroups], ax: Axes | None = None
+) -> Figure:
     """Cooperation from the start, for one simulation or several.
 
     The line is the mean of the replicates, and the band runs from the lowest of them to the highest. Time is
-    logarithmic, and each point is a mean over an interval that grows with it.
+    logarithmic, and each point is a mean over an interval that grows with it. A course in groups has a figure
+    of its own.
     """
-    results = results_in(simulations, Simulation)
+    given: list[Any] = list(simulations) if isinstance(simulations, Sequence) else [simulations]
+    if any(isinstance(one, InGroups) for one in given):
+        return course_figure(given, ax)
+    if any(isinstance(one, Competition) for one in given):
+        raise InputError("This picture needs what simulate returns, or the in_groups() of what evolve returns.")
+    results: list[Simulation] = results_in(given, Simulation)
     shared, labels = _shared_and_labels(results, [settings(result) for result in results])
     figure, (axes,) = panels((3.7, 2.9), ax)
     lines = []
@@ -82,7 +102,6 @@ def _quantity(results: Sequence[Simulation]) -> str:
 
 def _shared_and_labels(results: Sequence[Simulation], parts: Sequence[list[str]]) -> tuple[list[str], list[str]]:
     """The settings that all results share go above the picture, and the others into each one's label."""
-    shared = [part for part in parts[0] if all(part in own for own in parts)]
-    rest = ([part for part in own if part not in shared] for own in parts)
+    shared, rest = shared_and_own(parts)
     labels = [[mixture(result), typeset(own, 24)] for result, own in zip(results, rest, strict=True)]
     return shared, [", ".join(filter(None, label)) for label in labels]

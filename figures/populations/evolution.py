@@ -15,31 +15,45 @@ from normscope.core.populations.evolution import Evolution
 from normscope.figures.canvas import GREY, INK, name_as_text
 from normscope.figures.diagram import diagram
 from normscope.figures.panels import as_title, entitle, panels
-from normscope.figures.populations.captions import colours_of, results_in, settings, typeset
+from normscope.figures.populations.captions import MOST_PANELS, colours_of, probability, settings, typeset
+from normscope.figures.populations.takeovers import Outcome, takeovers_figure
 
-_MOST_NORMS, _MOST_PANELS = 5, 12
+_MOST_NORMS = 5
 _RADIUS = 0.27  # of a norm's circle; the corners are 1 from the centre
 _LETTER, _LINE = 0.085, 0.14  # inches
 
 
-def check_drawable(norms: int, panels: int) -> None:
-    if norms > _MOST_NORMS or panels > _MOST_PANELS:
+def has_corners(norms: int, is_tournament: bool) -> bool:
+    """Whether each norm gets a corner. Otherwise the picture is of the flows between the leaders."""
+    return norms <= _MOST_NORMS and not is_tournament
+
+
+def check_drawable(panels: int) -> None:
+    if panels > MOST_PANELS:
         raise InputError(
-            f"The picture has room for up to {_MOST_NORMS} norms and {_MOST_PANELS} panels. For curves, use --vary."
+            f"The picture has room for {MOST_PANELS} panels, not {panels:,}. Choose fewer values, or --vary for curves."
         )
 
 
-def evolution_figure(evolutions: Evolution | Sequence[Evolution], ax: Axes | None = None) -> Figure:
+def evolution_figure(evolutions: Outcome | Sequence[Outcome], ax: Axes | None = None) -> Figure:
+    """Several results get a panel each."""
+    given = list(evolutions) if isinstance(evolutions, Sequence) else [evolutions]
+    if not given or not all(isinstance(one, Outcome) for one in given):
+        raise InputError("This picture needs what evolve returns.")
+    check_drawable(len(given))
+    if ax is not None and len(given) > 1:
+        raise InputError("One ax has room for one result. Leave it out, or draw each result on its own.")
+    few = [one for one in given if isinstance(one, Evolution) and has_corners(len(one.norms), False)]
+    return _polygons(few, ax) if len(few) == len(given) else takeovers_figure(given, ax)
+
+
+def _polygons(results: Sequence[Evolution], ax: Axes | None) -> Figure:
     """An arrow leads from a resident to a mutant, and is dark if that takes over more often than a neutral one would.
 
-    The filled part of a norm's circle has an area in proportion to its abundance. Several results get a panel each.
+    The filled part of a norm's circle has an area in proportion to its abundance.
     """
-    results = results_in(evolutions, Evolution)
     norms = max(len(result.names) for result in results)
-    check_drawable(norms, len(results))
     if ax is not None:
-        if len(results) > 1:
-            raise InputError("One ax has room for one result. Leave it out, or draw each result on its own.")
         figure, (axes,) = panels((0, 0), ax)
         entitle(axes, f"{_draw(axes, results[0], [])}\n{typeset(settings(results[0]))}")
         return figure
@@ -77,7 +91,7 @@ def _draw(ax: Axes, result: Evolution, parts: list[str]) -> str:
             log = result.log10_fixation[resident, mutant]
             is_diagonal = (resident - mutant) % count not in (1, count - 1)
             is_favoured = log > 1e-9 - math.log10(result.players)
-            _arrow(ax, corners[resident], corners[mutant], radius, _probability(log), is_favoured, is_diagonal)
+            _arrow(ax, corners[resident], corners[mutant], radius, probability(log), is_favoured, is_diagonal)
     return typeset([f"b/c = {result.bc:.15g}", f"cooperation {result.cooperation:.1%}", *parts])
 
 
@@ -104,13 +118,6 @@ def _arrow(ax: Axes, start: complex, end: complex, radius: float, label: str, is
     place = tail + (head - tail) * (0.17 if is_diagonal else 0.5) + aside * radius * 0.36
     upright = (math.degrees(np.angle(along)) + 90) % 180 - 90
     ax.text(*_point(place), label, ha="center", va="center", rotation=upright, size=7, c=colour)
-
-
-def _probability(log10: float) -> str:
-    if log10 > -3:
-        return f"{10**log10:#.2g}"
-    mantissa, carry = f"{10 ** (log10 % 1):.0e}".split("e")
-    return rf"${mantissa}\times10^{{{math.floor(log10) + int(carry)}}}$"
 
 
 def _point(place: complex) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from normscope.core import InputError
 from normscope.core.experiments.experiment import SYMBOLS, Experiment, value_in_words
 from normscope.core.experiments.grid import Curve, Grid
 from normscope.core.populations.model import OPTIONS
+from normscope.core.tournaments.schedule import Schedule
 from normscope.figures.canvas import INK, MARKERS, literal, name_as_text
 from normscope.figures.panels import GivenAxes, as_title, caption, colour_bar, key_beside, listed, panels
 from normscope.figures.populations.captions import colours_of, typeset
@@ -36,7 +37,8 @@ def axes_to_draw(experiment: Experiment) -> list[str]:
     names = [name for name, values in experiment.vary if len(values) > 1] or [name for name, _ in experiment.vary[:1]]
     if not 1 <= len(names) <= 2:
         raise InputError(f"A picture shows one or two varied parameters, not {len(names)}. Use the table instead.")
-    if len(names) == 2 and len(experiment.norms) * 3 > _MOST_MAPS * 2:
+    drawn = experiment.featured if isinstance(experiment, Schedule) else len(experiment.norms)
+    if len(names) == 2 and drawn * 3 > _MOST_MAPS * 2:
         raise InputError(f"Maps have room for up to {_MOST_MAPS * 2 // 3} norms. Choose fewer, or use the table.")
     return names
 
@@ -116,7 +118,8 @@ def key_to(ax: Axes, lines: Sequence[Line]) -> None:
     samples = [line for line in ax.lines if line.get_label() in {one.label for one in lines}]
     if any(line.curve.is_warned.any() for line in lines):
         samples.append(Line2D([], [], c="0.4", marker="o", mfc="white", ls="", label="with a\nwarning"))
-    key_beside(ax, samples, [str(sample.get_label()) for sample in samples], handlelength=1.5)
+    if samples:  # the cooperation in a tournament needs no key
+        key_beside(ax, samples, [str(sample.get_label()) for sample in samples], handlelength=1.5)
 
 
 def _is_logarithmic(values: Sequence[float]) -> bool:

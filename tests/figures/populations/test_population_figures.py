@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 
 from normscope.core import InputError, parse_norm
 from normscope.figures.canvas import RED, rendered
+from normscope.figures.populations.captions import probability
 from normscope.figures.populations.cooperation import error_rate_figure, time_figure
-from normscope.figures.populations.evolution import _probability, evolution_figure
+from normscope.figures.populations.evolution import evolution_figure
 from normscope.figures.populations.grid import grid_figure
 from normscope.figures.populations.opinions import opinions_figure
 from normscope.runner.experiments.simulating import evolve, simulate
@@ -57,7 +58,7 @@ def test_each_probability_lies_beside_the_arrow_from_resident_to_mutant():
     tail, head = arrow._posA_posB
     assert np.linalg.norm(tail - allc) < 0.4 and np.linalg.norm(head - alld) < 0.4
     assert label.get_position()[1] < tail[1] < allc[1] and ax.texts[0].get_text() == f"L1\n{result.abundances[0]:.1%}"
-    assert [_probability(log) for log in (-0.01, -400.01, -28.4)] == [
+    assert [probability(log) for log in (-0.01, -400.01, -28.4)] == [
         "0.98",
         r"$1\times10^{-400}$",
         r"$4\times10^{-29}$",
