@@ -23,7 +23,10 @@ _KEYS = {
         "Tab": "go between classes and ratios, verdicts, or the tables of an experiment",
         "h l Space": "fold a branch",
         "r": "read the run again now; one in progress is followed anyway",
-        "Enter": "browse those norms",
+        "Enter": "browse those norms; in a tournament, show who invades the norm and whom it invades",
+        "i": "in a tournament: the same for a norm that you type",
+        "b B  s S": "in a tournament: the next b/c, the previous; the next β, the previous",
+        "p": "in a tournament: change σ, r and T of the groups",
     },
     "browse": {
         "b  c  /": "filter by b/c (a number, core or any), class, pattern",
@@ -104,6 +107,7 @@ _TERMS = {
     "ALLC ALLD": "players who always help, and who never do",
     "abundance": "the share of the time for which a norm prevails, when players imitate those who earn more",
     "β": "the strength of selection: how much payoffs count in imitation",
+    "σ  r  T": "among groups: the strength of selection, the chance to try a random norm, and the last time",
     "family": "norms that differ only in what follows cooperation where D is prescribed; it takes a row for each "
     "interval of b/c among them",
     "h  p_c": "stationary fractions, cooperation level",

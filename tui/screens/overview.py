@@ -1,6 +1,7 @@
 """A run at a glance: its classes, its CESS against b/c, and its stationary fractions; or its estimates or result."""
 
 import time
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -12,14 +13,18 @@ from textual.geometry import Region
 from textual.widgets import Static, Tree
 
 from normscope.core import NormscopeError
+from normscope.core.populations.groups import GroupModel
 from normscope.core.sets.selection import Selection
 from normscope.core.sets.statistics import histograms
+from normscope.runner.kinds.tournament import LeadersMissing
 from normscope.runner.results.runs import NormRun
 from normscope.tui import layouts
+from normscope.tui.screens.tournament import Groups, WhichNorm
 from normscope.tui.screens.view import View
 from normscope.tui.state.estimates import cooperation_counts
 from normscope.tui.state.listing import RunCache
-from normscope.tui.state.result import outline
+from normscope.tui.state.result import Outline, outline
+from normscope.tui.state.tournament import Answers, Asked, leaders_under_way
 from normscope.tui.state.workspace import OpenNorms
 from normscope.tui.text import content, styled
 from normscope.tui.threads import abandoning, in_thread
@@ -45,11 +50,21 @@ class Overview(View):
         Binding("enter", "browse", "Browse these", priority=True),
         Binding("tab", "app.focus_next", "Next panel", priority=True),
         Binding("r", "reload", "Reload", tooltip="Read the run again now"),
+        Binding("b", "step(0, 1)", "b/c", tooltip="Go to the next b/c"),
+        Binding("B", "step(0, -1)", "Previous b/c", show=False),
+        Binding("s", "step(1, 1)", "β", tooltip="Go to the next strength of selection"),
+        Binding("S", "step(1, -1)", "Previous β", show=False),
+        Binding("p", "groups", "σ r T", tooltip="Change σ, r and T of the groups"),
+        Binding("i", "invasions", "Invasions", tooltip="Show who invades a norm, and whom it invades"),
     ]
     _cache: RunCache | None = None  # of the run that is on display, or is being read
     _found: OverviewData | None = None
     _is_resting = False  # between two readings of a live run
     _described: Selection | None = None
+    _answers: Answers | None = None  # of the tournament on display
+    _asked = Asked((0, 0))
+    _is_sent_to_invasions = False  # whether they are to get the focus
+    _awaited: tuple[LeadersMissing, int] | None = None  # and how many runs were complete then
 
     def body(self) -> ComposeResult:
         yield Static(id="about")
@@ -77,6 +92,12 @@ class Overview(View):
         run = self.workspace.run
         if action == "browse":
             return not (run and isinstance(view_of(run), ResultView))
+        if action in ("step", "groups", "invasions"):
+            if not (self._cache and (answers := self._answers)):
+                return False
+            if action == "step":
+                return len(answers.values(int(parameters[0] == 1))) > 1
+            return action == "groups" or answers.knows_names
         return action != "reload" or bool(run and (run.state == "running" or not self._cache))
 
     def follow(self) -> None:
@@ -86,6 +107,14 @@ class Overview(View):
             self._clear(self.workspace.problem, [] if self.workspace.problem else [self.workspace.why_no_run])
         elif (cache := self.workspace.cache(run, fresh=not self._is_resting)) is not self._cache:
             self._read(cache)
+        elif self._awaited and self._awaited[1] != self._complete_runs:
+            self._read(cache)  # a tournament's result also depends on other runs
+        elif self._awaited:
+            self._say_awaited()
+
+    @property
+    def _complete_runs(self) -> int:
+        return sum(not run.is_partial for run in self.workspace.runs)
 
     def _read(self, cache: RunCache) -> None:
         """Reads a run. The numbers of an earlier reading of the same run stay up meanwhile."""
@@ -98,10 +127,12 @@ class Overview(View):
 
     def _clear(self, error: object, notes: list[str]) -> None:
         self.workers.cancel_node(self)
-        self._found = None
+        self._found = self._answers = self._awaited = None
+        self._is_sent_to_invasions = False
         self.notice.say(error, notes)
         self.query_one(Chart).show("Reading the run…")
-        self.query("#overview, #estimate, #result").set(display=False)
+        self.query("#overview, #estimate").set(display=False)
+        self.query_one(Result).clear()
         self.query_one(Estimates).clear()
 
     @work(exclusive=True, group="data")
@@ -113,6 +144,7 @@ class Overview(View):
             self._cache = None
             self.refresh_bindings()
             self.notice.say(error)
+            self.query_one(Result).clear()
         if self._is_resting:  # most of the processor, and of the database's time, is left to the search
             self.set_timer(max(_LEAST_REST, 4 * (time.monotonic() - began)), self._end_rest)
 
@@ -138,7 +170,71 @@ class Overview(View):
         if note := view.run.partial_note:
             self.notice.say(None, [f"There is no result yet. {note}"])
             return
-        found = await in_thread(outline, view.run)
+        await self._show_outline(await in_thread(outline, view.run))
+
+    async def _show_tournament(self, view: ResultView, cache: RunCache) -> None:
+        if view.run.is_partial:
+            await self._show_result(view, cache)
+            return
+        if self._answers is None:
+            self._answers = Answers(cache.run)
+            self._asked = Asked(self._answers.schedule.free[0], self._asked.model)
+        answers, asked, complete, self._awaited = self._answers, self._asked, self._complete_runs, None
+        try:
+            while True:
+                self.refresh_bindings()
+                await self._show_outline(answers.outline(asked))
+                if self._is_sent_to_invasions:
+                    self._is_sent_to_invasions = False
+                    self.query_one(Result).go_to(2)
+                if answers.is_solved(asked):
+                    return
+                with abandoning() as abandoned:
+                    await in_thread(answers.solve_next, asked, abandoned)
+        except LeadersMissing as missing:
+            self._awaited = missing, complete
+            self.query_one(Result).clear()
+            self.follow()
+
+    def _say_awaited(self) -> None:
+        if self._awaited and self._answers:
+            run = leaders_under_way(self._answers.schedule, self.workspace.runs)
+            begun = run and f"There is no result until the leaders have had their longer runs. {run.partial_note}"
+            self.notice.say(None, [begun or str(self._awaited[0])])
+
+    def _ask(self, asked: Asked) -> None:
+        if self._cache:
+            self._asked = asked
+            self._show(self._cache)
+
+    def action_step(self, axis: int, step: int) -> None:
+        if self._answers:
+            self._ask(self._answers.stepped(self._asked, axis, step))
+
+    def action_groups(self) -> None:
+        def take(model: GroupModel | None) -> None:
+            if model:
+                self._ask(replace(self._asked, model=model))
+
+        self.app.push_screen(Groups(self._asked.model), take)
+
+    def action_invasions(self) -> None:
+        if self._answers:
+            self.app.push_screen(WhichNorm(self._answers), self._ask_about)
+
+    @on(Result.Chosen)
+    def _ask_about_row(self, event: Result.Chosen) -> None:
+        if self._answers:
+            if (place := self._answers.place_named(event.name)) is None:
+                self.notify("This row sums up many norms. Press i to name one.")
+            self._ask_about(place)
+
+    def _ask_about(self, place: int | None) -> None:
+        if place is not None:
+            self._is_sent_to_invasions = True
+            self._ask(replace(self._asked, place=place))
+
+    async def _show_outline(self, found: Outline) -> None:
         more = len(found.warnings) - 1
         self._say_estimate([found.heading])
         rest = [f"There are {more:,} more warnings below the tables."] if more > 1 else found.warnings[1:]

@@ -2,18 +2,34 @@
 
 from dataclasses import dataclass
 
+from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Table, with_error
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.runner.results.runs import AnyRun
 
 
 @dataclass(frozen=True)
+class Panel:
+    table: Table | str  # or why there is none yet
+    title: str = ""
+    sentence: str = ""  # which stands above it
+
+
+@dataclass(frozen=True)
+class Course:
+    times: Floats
+    cooperation: Floats
+    shares: dict[str, Floats]  # by name
+
+
+@dataclass(frozen=True)
 class Outline:
     heading: str
     verdict: list[str]  # on robustness, if rivals were tried
-    tables: list[Table]
+    panels: list[list[Panel]]  # those of one list stand side by side where there is room
     warnings: list[str]
     methods: str
+    course: Course | str | None = None  # it follows the first panels; a text says why there is none yet
 
 
 def outline(run: AnyRun) -> Outline:
@@ -27,4 +43,5 @@ def outline(run: AnyRun) -> Outline:
         verdict.append(result.verdict)
     elif any("estimated verdict" in header for header, _ in tables):
         verdict.append(WHAT_ROBUST_MEANS)
-    return Outline(heading, verdict, tables, [*run.warnings, *result.warnings], result.methods())
+    panels = [[Panel(table)] for table in tables]
+    return Outline(heading, verdict, panels, [*run.warnings, *result.warnings], result.methods())

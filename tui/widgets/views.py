@@ -11,6 +11,7 @@ from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run
 from normscope.runner.kinds.base import PublicKind, Totals
 from normscope.runner.kinds.private import PrivateSearch
+from normscope.runner.kinds.tournament import StoredTournament
 from normscope.runner.results.provenance import provenance
 from normscope.tui.state.listing import Listing, RunCache
 from normscope.tui.state.question import Question
@@ -151,11 +152,13 @@ class PrivateView:
 
 @dataclass(frozen=True)
 class ResultView:
-    """For a run that holds no norms, such as an experiment."""
+    """For a run that holds no norms, such as an experiment or a tournament."""
 
     run: Run[Kind]
 
-    overview = "result"
+    @property
+    def overview(self) -> str:
+        return "tournament" if isinstance(self.run.parameters, StoredTournament) else "result"
 
     @property
     def setting(self) -> Setting:
