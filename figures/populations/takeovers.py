@@ -30,7 +30,7 @@ _RADIUS, _WIDTH = 0.3, 0.075
 _DOT, _HAIR = 0.022, 0.005  # the least of each
 _UNIT, _LETTER, _LINE = 0.9, 0.062, 0.115  # inches
 _COOPERATION = LinearSegmentedColormap.from_list("cooperation", [RED, "#eedd88", BLUE])
-_ARROW = "#666666"
+_ARROW = "#8a8a8a"
 
 
 def takeovers_figure(outcomes: Sequence[Outcome], ax: Axes | None = None) -> Figure:
@@ -79,8 +79,10 @@ def _draw(ax: Axes, found: Takeovers) -> list[tuple[int, int]]:
         for i, j in arrows:
             width = max(_HAIR, _WIDTH * found.rates[i, j] / found.rates.max())
             outline = _arrow(centres[i], centres[j], radii[i], radii[j], width)
-            ax.add_patch(Polygon(outline, fc="white", ec="white", lw=0.9))  # parts it from those that it crosses
-            ax.add_patch(Polygon(outline, fc=_ARROW, lw=0))
+            head = outline[len(outline) // 2 - 1 :][:3]
+            for part, colour, level in ((outline, _ARROW, 1), (head, INK, 1.5)):  # no shaft may hide a head
+                ax.add_patch(Polygon(part, fc="white", ec="white", lw=0.8, zorder=level))  # a rim, for crossings
+                ax.add_patch(Polygon(part, fc=colour, lw=0, zorder=level))
     return arrows
 
 
@@ -144,7 +146,7 @@ def _key(ax: Axes, found: Takeovers, arrows: list[tuple[int, int]], is_in_groups
         part = sum(found.rates[ends] for ends in arrows) / found.rates.sum()
         flows = (
             f"width: takeovers {unit}, up to {probability(math.log10(found.rates.max()))}\n"
-            f"(these are {part:.0%} of all between the circles)"
+            f"(shown: {part:.0%} of all takeovers between circles)"
         )
     arrow = Line2D([], [], ls="", marker=r"$\rightarrow$", ms=12, c=_ARROW, mew=0.5)
     circle = Line2D([], [], ls="", marker="o", ms=7, fillstyle="left", mfc=RED, mfcalt=BLUE, mec=INK, mew=0.4)

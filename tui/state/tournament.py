@@ -10,7 +10,7 @@ from normscope.core import InputError, NormscopeError
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Table, with_error
 from normscope.core.norms.notation import parse_norm
-from normscope.core.populations.groups import GroupModel, InGroups, in_groups
+from normscope.core.populations.groups import GroupModel, InGroups
 from normscope.core.populations.leaders import name_of_behaviour
 from normscope.core.populations.rates import Rates
 from normscope.core.tournaments.schedule import Free, Schedule
@@ -74,7 +74,7 @@ class Answers:
                 self._results[free] = self._well_mixed(free)
             elif (free, asked.model) not in self._groups:
                 result, model = self._results[free], _Abandonable(**vars(asked.model), abandoned=abandoned)
-                self._groups[free, asked.model] = in_groups(result, result.rates(), model)
+                self._groups[free, asked.model] = result.groups_by(result.rates(), model)
 
     def is_solved(self, asked: Asked) -> bool:
         return (asked.free, asked.model) in self._groups and not self._lacks_invasions(asked)
