@@ -95,7 +95,7 @@ def _label(party: Party) -> str:
 
 def _ring(order: Ints, radii: Floats, texts: list[str]) -> tuple[NDArray[np.complex128], list[Bbox]]:
     """The centres as complex numbers, and the labels' boxes. Gaps widen until no label touches another or a circle."""
-    gaps = radii[order] + radii[np.roll(order, -1)] + 0.3  # from each to the next
+    gaps = 1.8 * (radii[order] + radii[np.roll(order, -1)]) + 0.3  # from each to the next
     for attempt in range(200):
         scale = 1 + max(0, attempt - 40) / 100  # the ring itself grows only if that is not enough
         turns = (np.cumsum(gaps) - gaps + gaps[-1] / 2) / gaps.sum()
@@ -146,7 +146,7 @@ def _key(ax: Axes, found: Takeovers, arrows: list[tuple[int, int]], is_in_groups
         part = sum(found.rates[ends] for ends in arrows) / found.rates.sum()
         flows = (
             f"width: takeovers {unit}, up to {probability(math.log10(found.rates.max()))}\n"
-            f"(shown: {part:.0%} of all takeovers between circles)"
+            f"({part:.0%} of all between circles; thinnest not to scale)"
         )
     arrow = Line2D([], [], ls="", marker=r"$\rightarrow$", ms=12, c=_ARROW, mew=0.5)
     circle = Line2D([], [], ls="", marker="o", ms=7, fillstyle="left", mfc=RED, mfcalt=BLUE, mec=INK, mew=0.4)

@@ -71,7 +71,7 @@ class Answers:
         with self._solving:
             _check(abandoned)
             if free not in self._results:
-                self._results[free] = self._well_mixed(free)
+                self._results[free] = self._well_mixed(free, abandoned)
             elif (free, asked.model) not in self._groups:
                 result, model = self._results[free], _Abandonable(**vars(asked.model), abandoned=abandoned)
                 self._groups[free, asked.model] = result.groups_by(result.rates(), model)
@@ -82,13 +82,15 @@ class Answers:
     def _lacks_invasions(self, asked: Asked) -> bool:
         return asked.place is not None and (asked.free, asked.place) not in self._invasions
 
-    def _well_mixed(self, free: Free) -> "Tournament":
+    def _well_mixed(self, free: Free, abandoned: threading.Event) -> "Tournament":
         from normscope.core.tournaments.result import tournament_from  # it needs numba, which is slow to import
 
         (run := self.run.reloaded()).check_complete()
         # The whole schedule would look for the leaders at every b/c first.
         point = self.schedule.at({"bc": free[0], "selection": free[1]})
-        return tournament_from(finished_standings(run.location, point), free, run.version)
+        standings = finished_standings(run.location, point)
+        _check(abandoned)
+        return tournament_from(standings, free, run.version)
 
     def outline(self, asked: Asked) -> Outline:
         """All that is known so far."""
