@@ -15,7 +15,7 @@ from normscope.core import Analysis, InputError, analyse
 from normscope.core.inspection import scan as scanning
 from normscope.core.norms.notation import NormLike, as_norm, name_of
 from normscope.core.populations.result import Result
-from normscope.core.screening.tested import Tested
+from normscope.core.screening.tested import Estimated
 from normscope.core.sets.selection import Selection
 from normscope.figures import charts
 from normscope.figures.graph import graph as draw_graph
@@ -126,9 +126,9 @@ def cooperation(
 ) -> Figure:
     """A histogram of the selected norms' cooperation, in a search under private opinions."""
     run, selection = as_run(run), Selection.named(**choice)
-    if not isinstance(run.parameters.no_rows, Tested):
+    if not isinstance(run.parameters.no_rows, Estimated):
         raise InputError(f"Run {run.number} is not from search_private. Draw its fractions, or a column of its table.")
-    rows, about = Tested.joined(list(selected(run, selection))), provenance(run, selection)
+    rows, about = Estimated.joined(list(selected(run, selection))), provenance(run, selection)
     if not len(rows):
         raise InputError(f"There is nothing to draw. {about.heading} has no norms.")
     return finished(lambda: _stamped(cooperation_figure(rows, about.subject, ax), ax, run), ax, title, legend)

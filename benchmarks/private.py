@@ -30,6 +30,10 @@ CASES = {
         **{"where": "GG:CG:B", "bc": 3, "sample": 60_000},
         **{"players": 30, "observation": 0.5, "mu_e": 0.01, "mu_a": 0.01},
     },
+    "`GG:CG:B`, b/c = 20, level 0.8": {"where": "GG:CG:B", "bc": 20, "sample": 60_000},
+    "`GG:CG:B`, b/c = 1.5, level 0.5": {"where": "GG:CG:B", "bc": 1.5, "min_cooperation": 0.5, "sample": 60_000},
+    "`GG:CG:B`, b/c = 5, level 0.8, N = 10": {"where": "GG:CG:B", "players": 10, "sample": 100_000},
+    "`GG:CG:B`, b/c = 3, level 0.9, N = 100": SLICE | {"min_cooperation": 0.9, "players": 100, "sample": 60_000},
 }
 SEED = 2024  # none of those with which the funnel was tuned
 

@@ -15,6 +15,9 @@ from normscope.runner.results.selecting import selected
 ROOT = Path(__file__).parent.parent
 KNOWN = json.loads((ROOT / "tests/data/known.json").read_text())
 PRIVATE_TWO = {"reputations": 2, "bc": 1.5, "keep_all": True}
+WINNER = 149019430745
+SLOW = "BB:CB:B BN:CG:B BG:DN:B NB:CB:N NN:CN:N NG:CN:N GB:CG:N GN:DG:B GG:CG:B"  # it wins only for a while
+WINS_LISTED = {"criterion": "wins", "norms": [WINNER, SLOW, "L2", "Two Strikes"], "bc": 3, "keep_all": True}
 NORMSCOPE = [sys.executable, "-m", "normscope.cli"]
 
 

@@ -36,6 +36,7 @@ class Estimated(NormRows):
 
     keeps_g = True  # because all opinions start as G
     passed: ClassVar[str]  # the verdict of a norm that has not failed
+    adjective: ClassVar[str]  # for such norms
     meaning: ClassVar[str]  # of that verdict. It stands beside it everywhere.
 
     @classmethod
@@ -78,7 +79,7 @@ class Tested(Estimated):
     gain: Floats  # of that rival
     gain_error: Floats
 
-    passed, meaning = "robust", WHAT_ROBUST_MEANS
+    passed, adjective, meaning = "robust", "robust", WHAT_ROBUST_MEANS
 
     @classmethod
     def verdict_names(cls, k: int) -> list[str]:
@@ -96,6 +97,9 @@ QUANTITIES = (
     *(f"log10_fixation_{way}_{rival}" for way in ("among", "of") for rival in ("ALLD", "ALLC")),
     *("later_cooperation", "later_abundance"),
 )
+MAIN_TITLES = {"cooperation": "cooperation", "abundance": "abundance"} | {
+    name: name.replace("_fixation_", " ρ ").replace("_", " ") for name in QUANTITIES[2:6]
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +110,7 @@ class Evolved(Estimated):
     errors: Floats
     is_rough: Bools  # it had only short runs, at some of the mixtures
 
-    passed, meaning = "wins", WHAT_WINNING_MEANS
+    passed, adjective, meaning = "wins", "winning", WHAT_WINNING_MEANS
 
     @classmethod
     def verdict_names(cls, k: int) -> list[str]:
@@ -125,10 +129,8 @@ class Evolved(Estimated):
     def columns_for_people(self) -> dict[str, Numbers]:
         """The titles are as wide as their columns."""
         columns = self.columns()
-        titles = {"cooperation": "cooperation", "abundance": "abundance"}
-        titles |= {name: name.replace("_fixation_", " ρ ").replace("_", " ") for name in QUANTITIES[2:6]}
         found = {"verdict": columns["verdict"]}
-        for name, title in titles.items():
+        for name, title in MAIN_TITLES.items():
             texts = map(with_error, columns[name].tolist(), columns[f"{name}_error"].tolist(), repeat(1))
             found[title.ljust(18)] = np.array(list(texts), object)
         return found | {"test ": columns["test"]}

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from normscope.core import Norm
-from normscope.core.interface.wording import WHAT_ROBUST_MEANS
-from normscope.core.screening.tested import Tested, rival_names
+from normscope.core.screening.tested import MAIN_TITLES, Estimated, Tested, rival_names
 from normscope.core.sets.selection import Selection
 from normscope.core.theory.taxonomy import class_name
 from normscope.figures.populations.tested import cooperation_figure
@@ -24,14 +23,14 @@ _MOST_LISTED = 30
 
 def private_contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
     """A table travels without its page, so each says what its verdicts mean, as the figure does on its face."""
-    for item in _contents(run, selection):
-        yield replace(item, caption=f"{item.caption} {WHAT_ROBUST_MEANS}") if isinstance(item, Table) else item
+    rows = Estimated.joined(list(selected(run, selection))).best_first()
+    for item in _contents(run, selection, rows):
+        yield replace(item, caption=f"{item.caption} {rows.meaning}") if isinstance(item, Table) else item
 
 
-def _contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
+def _contents(run: NormRun, selection: Selection, rows: Estimated) -> Iterator[Picture | Table]:
     totals = [*tables.facts(run), *run.parameters.headlines(run.tally).items()]
     yield Table("summary", "Summary", "The run, and how many norms came how far.", ["quantity", "value"], totals)
-    rows = Tested.joined(list(selected(run, selection))).best_first()
     if not len(rows):
         return
     figure = cooperation_figure(rows, provenance(run, selection).subject)
@@ -40,19 +39,39 @@ def _contents(run: NormRun, selection: Selection) -> Iterator[Picture | Table]:
     if not rows.passes.all():
         verdicts = Counter(rows.columns()["verdict"].tolist()).most_common()
         yield Table("verdicts", "Verdicts", "Why the norms failed, if they did.", ["verdict", "norms"], verdicts)
-    if len(robust := rows[rows.passes]):
-        yield _best(robust)
-        yield tables.prescriptions({"robust": robust.frequencies()})
+    if not isinstance(rows, Tested):
+        yield _best_in_evolution(rows)
+    elif rows.passes.any():
+        yield _best(rows[rows.passes])
+    if rows.passes.any():
+        yield tables.prescriptions({rows.adjective: rows[rows.passes].frequencies()})
 
 
-def _by_class(rows: Tested) -> Table:
+def _by_class(rows: Estimated) -> Table:
     lines: list[list[Cell]] = []
     for code in np.unique(rows.classes).tolist():
         part = rows[rows.classes == code]
         quantiles = np.quantile(part.cooperation, [0.01, 0.25, 0.5, 0.75, 0.99]).tolist()
         lines.append([class_name(code, rows.k), len(part), int(part.passes.sum()), *quantiles])
-    header = ["class", "norms", "robust", "1%", "25%", "median", "75%", "99%"]
+    header = ["class", "norms", rows.adjective, "1%", "25%", "median", "75%", "99%"]
     return Table("classes", "Cooperation by class", "Quantiles of the estimated cooperation.", header, lines)
+
+
+def _best_in_evolution(rows: Estimated) -> Table:
+    best = rows[:_MOST_LISTED]
+    norms = [Norm(id, best.k) for id in best.members(0, len(best))[1].tolist()]
+    titles = {"verdict": "verdict"}
+    for name, title in MAIN_TITLES.items():
+        titles |= {name: title, f"{name}_error": f"error of {title}"}
+    cells = zip(*(best.columns()[name].tolist() for name in [*titles, "test"]), strict=True)
+    lines = [[norm.full_id, str(norm), *values] for norm, values in zip(norms, cells, strict=True)]
+    caption = (
+        f"The best {len(best)} of {len(rows):,} norms, with standard errors: winners first, and then by the overall "
+        "cooperation. ρ is the norm's chance to take over among ALLD or ALLC, or that of either among the norm."
+    )
+    return Table(
+        "best", "The best norms in evolution", caption, ["ID", "prescriptions", *titles.values(), "test"], lines
+    )
 
 
 def _best(robust: Tested) -> Table:

@@ -20,7 +20,7 @@ from normscope.tui.state import background
 from normscope.tui.state.estimates import BINS, cooperation_counts, median
 from normscope.tui.state.listing import RunCache
 from normscope.tui.widgets.views import view_of
-from support import PRIVATE_TWO
+from support import PRIVATE_TWO, WINNER, WINS_LISTED
 
 PRIVATE_EVEN = {"norms": ["L1", "L3"], "bc": 1, "players": 10, "keep_all": True, "workers": 1}
 ALL, WIDE = Selection(any_bc=True), (160, 50)
@@ -201,3 +201,19 @@ async def test_the_export_of_an_unfinished_run_says_that_it_is_partial(db):
     async with opened(db, WIDE) as user:
         await user.press("3", "e")
         assert "so far (partial)" in str(user.app.screen.query("Static").filter(".about").first().content)
+
+
+@pytest.mark.thorough
+@pytest.mark.filterwarnings("ignore::normscope.PassedOver")
+@journey
+async def test_a_search_for_winners_shows_their_abundance_and_fixation(searched):
+    async with opened(searched("private-wins", **WINS_LISTED).db, WIDE) as user:
+        await user.press("2")
+        assert re.search(r"stimated to win +1", user.screen) and "unsettled" in user.screen
+        await user.press("3")
+        assert re.search(rf"{WINNER} +wins +0\.8\d+ ± [\d.]+ +0\.99\d+ ± [\d.]+ +-1\.", user.screen)
+        assert "only winning" in user.screen and "robust" not in user.screen.lower() and "unsettled" not in user.screen
+        await user.press("a")
+        assert (
+            user.screen.index("unsettled") < user.screen.index("low cooperation") < user.screen.index("low abundance")
+        )

@@ -36,7 +36,7 @@ class Browse(View):
         Binding("c", "go('class')", "Class", priority=True, tooltip="Filter by class"),
         Binding("slash", "go('pattern')", "Pattern", priority=True, tooltip="Filter by pattern"),
         Binding("o", "second_order", "2nd order", show=False, tooltip="Only second-order norms, or all"),
-        Binding("a", "robust", "All or robust", tooltip="Show all tested norms, or only the robust ones"),
+        Binding("a", "robust", "All or passed", tooltip="Show all tested norms, or only the robust or winning ones"),
         Binding("x", "clear", "Clear", show=False, tooltip="Clear the filter"),
         Binding("s", "sort('norms')", "Sort", tooltip="Sort by the next column"),
         Binding("S", "sort('norms', True)", "Reverse", show=False, tooltip="Reverse the order"),
@@ -94,7 +94,7 @@ class Browse(View):
     def _start_on(self, view: NormView, selection: Selection) -> None:
         bar, self._view = self.query_one(FilterBar), view
         bar.display = True
-        bar.offer(view.offers)
+        bar.offer(view.offers, getattr(view.run.parameters.no_rows, "adjective", ""))
         bar.show(selection)
         if self.focused and not self.focused.display:
             self.action_leave_field()

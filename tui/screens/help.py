@@ -8,7 +8,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from normscope.core.interface.wording import WHAT_ROBUST_MEANS
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS, WHAT_WINNING_MEANS
 from normscope.tui.text import ACCENT, content, notation, styled
 from normscope.tui.widgets.controls import Page
 
@@ -40,7 +40,7 @@ _KEYS = {
         "y  Y": "copy the ID, the notation",
         "r": "read a run in progress again",
         "Enter": "inspect the norm; from a private search, watch its population",
-        "a  I": "in a private search: all tested norms or the robust ones; inspect the norm",
+        "a  I": "in a private search: all tested norms or those that pass; inspect the norm",
     },
     "inspect": {
         "/": "type a name, prescriptions or an ID (k=4 ID with four reputations); a paste works anywhere",
@@ -103,6 +103,7 @@ _TERMS = {
     "followers earn more than any rare mutant that acts otherwise",
     "core set": "the norms that are a CESS for all b/c from 1.1 to 10",
     "robust": f"a verdict under private opinions, on a norm that cooperates enough. {WHAT_ROBUST_MEANS}",
+    "wins": WHAT_WINNING_MEANS,
     "gain  ±": "how much more the strongest rival earns than the residents; a standard error",
     "ALLC ALLD": "players who always help, and who never do",
     "abundance": "the share of the time for which a norm prevails, when players imitate those who earn more",

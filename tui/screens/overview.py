@@ -161,7 +161,7 @@ class Overview(View):
     async def _show_estimates(self, view: PrivateView, cache: RunCache) -> None:
         panels = self.query_one(Estimates)
         self.notice.say(None, cache.run.warnings)
-        self._say_estimate(view.robust_in_space)
+        self._say_estimate(view.in_whole_space)
         panels.show_tally(view)
         with abandoning() as abandoned:
             panels.show_counts(await in_thread(cooperation_counts, cache.all_chunks(abandoned)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from normscope.core.interface.arrays import Ints
-from normscope.core.screening.tested import Tested
+from normscope.core.screening.tested import Estimated
 from normscope.core.theory.taxonomy import class_name, in_class_order
 
 BINS = 10_000  # from 0 to 1, and fine enough for robust norms, which may all lie above 0.98
@@ -20,12 +20,12 @@ class CooperationCounts:
     total: Ints
     by_verdict: dict[str, Ints]
     by_class: dict[str, Ints]
-    robust_by_class: Counter[str]
+    passed_by_class: Counter[str]
 
 
-def cooperation_counts(chunks: Iterable[Tested]) -> CooperationCounts:
+def cooperation_counts(chunks: Iterable[Estimated]) -> CooperationCounts:
     """Takes one chunk at a time, so that it covers a run of any size."""
-    total, robust = np.zeros(BINS, int), Counter[str]()
+    total, passed = np.zeros(BINS, int), Counter[str]()
     by_verdict = defaultdict[str, Ints](lambda: np.zeros(BINS, int))
     by_class = defaultdict[str, Ints](lambda: np.zeros(BINS, int))
     for rows in chunks:
@@ -37,9 +37,9 @@ def cooperation_counts(chunks: Iterable[Tested]) -> CooperationCounts:
             )
         for code in np.unique(rows.classes).tolist():
             by_class[class_name(code, rows.k)] += np.bincount(bins[rows.classes == code], minlength=BINS)
-        robust.update(rows[rows.passes].by_class())
+        passed.update(rows[rows.passes].by_class())
     order = in_class_order({name: int(counts.sum()) for name, counts in by_class.items()})
-    return CooperationCounts(total, dict(by_verdict), {name: by_class[name] for name in order}, robust)
+    return CooperationCounts(total, dict(by_verdict), {name: by_class[name] for name in order}, passed)
 
 
 def median(counts: Ints) -> float:

@@ -5,6 +5,7 @@ from textual.app import ComposeResult
 from textual.content import Content
 from textual.geometry import Region
 
+from normscope.core.screening.tested import Estimated
 from normscope.core.sets.selection import Selection
 from normscope.tui import layouts
 from normscope.tui.state.estimates import CooperationCounts, median
@@ -28,6 +29,7 @@ class Estimates(Tiles):
         self._class_names: list[str] = []
         self._counts: CooperationCounts | None = None
         self._has_all = self._has_classes = False
+        self._kind = Estimated
 
     def compose(self) -> ComposeResult:
         stages = Bars(id="funnel")
@@ -49,6 +51,7 @@ class Estimates(Tiles):
         """Shows what is known without reading the norms."""
         is_first, self.display, search = not self.display, True, view.run.parameters
         self._has_all, self._has_classes = search.keep_all, search.has_classes
+        self._kind = search.rows
         stages, table = self.query(Bars)
         classes = self.query_one("#tested-classes", Table)
         for panel, title in ((stages, "Funnel"), (table, "Estimated verdicts"), (classes, "Classes")):
@@ -68,12 +71,12 @@ class Estimates(Tiles):
         self._counts, table = counts, self.query_one("#tested-classes", Table)
         if self._has_classes:
             groups = {_ALL: counts.total} | counts.by_class if counts.by_class else {}
-            robust = dict(counts.robust_by_class) | {_ALL: counts.robust_by_class.total()}
+            passed = dict(counts.passed_by_class) | {_ALL: counts.passed_by_class.total()}
             lines = [
-                [name, *[f"{bins.sum():,}"] * self._has_all, f"{robust.get(name, 0):,}", f"{median(bins):.3f}"]
+                [name, *[f"{bins.sum():,}"] * self._has_all, f"{passed.get(name, 0):,}", f"{median(bins):.3f}"]
                 for name, bins in groups.items()
             ]
-            titles = ["class", *["tested"] * self._has_all, "robust", "median"]
+            titles = ["class", *["tested"] * self._has_all, self._kind.adjective, "median"]
             pointed_at, self._class_names = self._class_names[table.cursor : table.cursor + 1], list(groups)
             rows = Rows.of(titles, lines, "l".ljust(len(titles), "r"), "There are no such norms.")
             table.show(rows, _place(pointed_at, self._class_names))
@@ -88,8 +91,8 @@ class Estimates(Tiles):
     @property
     def selection(self) -> Selection:
         """The norms to browse. No selection picks one reason for failing, so that stands for all tested norms."""
-        is_robust = self._pointed_at("verdicts", self._verdicts) == "robust" or not self._has_all
-        return Selection(any_bc=not is_robust, class_=self._pointed_at("tested-classes", self._class_names))
+        is_narrow = not self._has_all or self._pointed_at("verdicts", self._verdicts) == self._kind.passed
+        return Selection(any_bc=not is_narrow, class_=self._pointed_at("tested-classes", self._class_names))
 
     @on(Table.Moved)
     def on_descendant_focus(self) -> None:
@@ -101,7 +104,7 @@ class Estimates(Tiles):
         if self._counts is None:
             histogram.show("Reading the run…")
             return
-        counts, which = self._counts.total, "tested" if self._has_all else "robust"
+        counts, which = self._counts.total, "tested" if self._has_all else self._kind.adjective
         if verdict := self._pointed_at("verdicts", self._verdicts):
             counts, which = self._counts.by_verdict.get(verdict, 0 * counts), verdict
         elif name := self._pointed_at("tested-classes", self._class_names):

@@ -20,8 +20,9 @@ class FilterBar(Horizontal):
         yield Toggle("2nd order", id="order")
         yield Toggle("only robust", id="robust")
 
-    def offer(self, fields: frozenset[str]) -> None:
-        """Shows these of the fields that mean something only for some runs."""
+    def offer(self, fields: frozenset[str], passing: str) -> None:
+        """Shows these of the fields that mean something only for some runs. `passing` is a word such as "robust"."""
+        self.query_one("#robust", Toggle).label = f"only {passing}"
         for name in ("bc", "class", "robust"):
             self.query(f"#{name}, #{name}-label").set(display=name in fields)
 

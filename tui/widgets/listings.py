@@ -14,7 +14,7 @@ from normscope.core.norms.catalogue import CATALOGUE
 from normscope.core.norms.letters import letters
 from normscope.core.norms.norm import Norm, full_id, id_limit
 from normscope.core.norms.notation import names_by_id
-from normscope.core.screening.tested import Tested, rival_names
+from normscope.core.screening.tested import MAIN_TITLES, Estimated, Tested, rival_names
 from normscope.core.sets.families import Families
 from normscope.core.sets.names import GivenNames, given_among
 from normscope.core.sets.rows import NormRows
@@ -49,31 +49,47 @@ def norm_rows(listing: Listing[Families]) -> Rows:
     )
 
 
-def tested_rows(tested: Tested, has_classes: bool, has_more: bool, given: GivenNames) -> Rows:
+def tested_rows(tested: Estimated, has_classes: bool, has_more: bool, given: GivenNames) -> Rows:
     """The estimates come before the cells and the name, so that a small terminal shows them."""
-    verdicts, rivals = tested.verdict_names(tested.k), rival_names(tested.k)
+    verdicts = tested.verdict_names(tested.k)
+    own, texts = _of_rivals(tested) if isinstance(tested, Tested) else _of_evolution(tested)
     columns = [
         Column("verdict", 8 if tested.passes.all() else max(map(len, verdicts)), key="culprit", gap=1),
         Column("cooperation", _estimate_width(tested.cooperation, tested.cooperation_error), key="cooperation", gap=1),
-        Column("rival", 6, key="rival", gap=0),
-        Column(" gain", _estimate_width(-np.abs(tested.gain), tested.gain_error), key="gain"),  # after a sign
+        *own,
         *[Column("class", 6 if tested.k == 3 else 6 * tested.k - 3, key="classes")] * has_classes,
         *_cell_columns(tested, 4),
     ]
 
     def line(row: int, cells: list[Text]) -> list[Text]:
-        gain = with_error(tested.gain[row], tested.gain_error[row])
         return [
-            styled(verdict := verdicts[tested.culprit[row]], GOOD if verdict == "robust" else ""),
+            styled(verdict := verdicts[tested.culprit[row]], GOOD if verdict == tested.passed else ""),
             with_error(tested.cooperation[row], tested.cooperation_error[row]),
-            rivals[tested.rival[row]] or "–",
-            gain if gain.startswith("-") else f" {gain}",
+            *texts(row),
             *[_class(tested, row)] * has_classes,
             *cells,
         ]
 
     hint = " Press a to see all that were tested." * has_more
     return _named(tested, columns, len(columns), line, f"There are no such norms.{hint}", given)
+
+
+def _of_rivals(tested: Tested) -> tuple[list[Column], Callable[[int], list[Text]]]:
+    def texts(row: int) -> list[Text]:
+        gain = with_error(tested.gain[row], tested.gain_error[row])
+        return [rival_names(tested.k)[tested.rival[row]] or "–", gain if gain.startswith("-") else f" {gain}"]
+
+    gain = Column(" gain", _estimate_width(-np.abs(tested.gain), tested.gain_error), key="gain")  # after a sign
+    return [Column("rival", 6, key="rival", gap=0), gain], texts
+
+
+def _of_evolution(tested: Estimated) -> tuple[list[Column], Callable[[int], list[Text]]]:
+    numbers, (_, *names) = tested.columns(), MAIN_TITLES
+
+    def texts(row: int) -> list[Text]:
+        return [*(with_error(numbers[x][row], numbers[f"{x}_error"][row], 1) for x in names), numbers["test"][row]]
+
+    return [*(Column(MAIN_TITLES[name], 19, key=name, gap=1) for name in names), Column("test", 5)], texts
 
 
 def _named(

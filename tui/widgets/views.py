@@ -119,20 +119,24 @@ class PrivateView:
         return {stage: n for stage, n in self.run.parameters.headlines(self.run.tally).items() if isinstance(n, int)}
 
     @property
-    def robust_in_space(self) -> list[str]:
+    def in_whole_space(self) -> list[str]:
         """What a sample says about its whole space. Other runs have nothing to add."""
         headlines = self.run.parameters.headlines(self.run.tally)
-        return [f"Robust {among}: {n}" for among, n in headlines.items() if isinstance(n, str)]
+        return [
+            f"{self.run.parameters.rows.adjective.capitalize()} {among}: {n}"
+            for among, n in headlines.items()
+            if isinstance(n, str)
+        ]
 
     @property
     def verdicts(self) -> dict[str, int]:
-        """How many norms have each verdict, if the run kept them all: the robust first, and then the commonest."""
+        """How many norms have each verdict, if the run kept them all: those that pass first, then the commonest."""
         found = Counter(self.run.parameters.outcome(self.run.tally)["verdicts"])
-        return {"robust": 0} | dict(found.most_common()) if self.run.parameters.keep_all else {}
+        return {self.run.parameters.rows.passed: 0} | dict(found.most_common()) if self.run.parameters.keep_all else {}
 
     def details(self) -> tuple[list[Text], str, dict[str, int]]:
         stages = aligned([(stage.capitalize(), f"{n:,}") for stage, n in self.funnel.items()])
-        return [*stages, *(styled(said, "bold") for said in self.robust_in_space)], "Estimated verdicts", self.verdicts
+        return [*stages, *(styled(said, "bold") for said in self.in_whole_space)], "Estimated verdicts", self.verdicts
 
     def rows(self, listing: Listing[Any], as_families: bool) -> Rows:
         search = self.run.parameters
