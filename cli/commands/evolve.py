@@ -67,7 +67,7 @@ def command(
     """Find which norms prevail in evolution, with private opinions.
 
     A single norm meets ALLC and ALLD. --sweeps and --warm-up are for each mixture of two norms. --plot draws fixation
-    and abundances, or cooperation and abundances against what --vary varies.
+    and abundances; for more than five norms, the flows between the leaders; or cooperation against what --vary varies.
 
     With --norms or --reputations, up to 5,000 norms meet in a tournament. Every pair has short runs, in 8 replicates,
     and the leaders then have long ones. With --db, pairs that are stored already are not simulated again.

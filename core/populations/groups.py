@@ -77,7 +77,8 @@ class InGroups:
         columns = {"time": self.times, "cooperation": self.cooperation, "cooperation_error": self.cooperation_error}
         for leader, (share, error) in self.courses.items():
             columns |= {f"share_of_{leader.name}": share, f"share_of_{leader.name}_error": error}
-        return frame(columns, {"description": f"{self.heading}; {self.of.heading}", "warnings": list(self.warnings)})
+        warnings = [*self.of.warnings, *self.warnings]
+        return frame(columns, {"description": f"{self.heading}; {self.of.heading}", "warnings": warnings})
 
     def methods(self) -> str:
         """The sentences that follow those of the result."""

@@ -26,7 +26,7 @@ _LENGTHS = {"short": "short runs", "middle": "longer runs", "long": "the longest
 
 
 class LeadersMissing(NormscopeError):
-    """The short runs are finished, and nobody has begun those of the leaders."""
+    """The short runs are finished, but not those of the leaders."""
 
 
 class StoredTournament(Kind):
@@ -121,7 +121,8 @@ class _Stored:
 def finished_standings(db: Path, schedule: Schedule) -> "Standings":
     if (standings := standings_in(db, schedule)).next_work():
         raise LeadersMissing(
-            f"There is no result yet, since the leaders still need their longer runs. `{how_to_resume(db)}` does those."
+            "There is no result yet, since the leaders still need their longer runs. "
+            f"Unless those are under way, `{how_to_resume(db)}` does them."
         )
     return standings
 

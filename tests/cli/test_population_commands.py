@@ -86,7 +86,7 @@ def test_the_other_pictures_and_tables(tmp_path):
         ("improve L1 --by fame", "cooperation or gain or evolution"),
         ("evolve L1 --bc 2,-1", "from 0 to"),
         ("evolve L1 --payoffs nowhere/payoffs.csv", "no folder"),
-        ("evolve L1 L2 L3 L4 L5 L6 --plot all.pdf", "up to 5 norms"),
+        ("evolve L1 L2 L3 L4 L5 L6 --bc 2,3,4,5,6,7,8 --groups --plot all.pdf", "room for 12 panels"),
     ],
 )
 def test_refusals_come_before_any_work(line, message, tmp_path):
