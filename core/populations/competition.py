@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 LN_10 = math.log(10)
+ROUGH = 0.25  # an error of ln ρ beyond which ρ ± its error is no longer a good description
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

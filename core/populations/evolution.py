@@ -14,6 +14,7 @@ from normscope.core.norms.notation import name_of
 from normscope.core.populations.competition import (
     FIXATION_METHOD,
     LN_10,
+    ROUGH,
     Competition,
     probability_in_words,
     when_well_mixed,
@@ -28,8 +29,6 @@ from normscope.core.populations.sampling import Sampling
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_ROUGH = 0.25  # an error of ln ρ beyond which ρ ± its error is no longer a good description
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,7 +113,7 @@ def evolution_from(mixtures: Mixtures, game: Game, sampling: Sampling, bc: float
     names, rates = tuple(map(name_of, game.norms)), _rates(mixtures, bc, selection)
     (log, log_error), (payoffs, payoffs_error) = jackknife(rates.logs), mean_and_error(mixtures.payoffs(bc))
     warnings = mixtures.warnings
-    if log_error.max() > _ROUGH:
+    if log_error.max() > ROUGH:
         resident, mutant = np.unravel_index(log_error.argmax(), log_error.shape)
         warnings += (
             f"At b/c = {bc:g} and β = {selection:g} some fixation probabilities are rough: log10 of that of "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -78,9 +79,10 @@ def table_of(leaders: Sequence[Leader], share: str) -> Table:
 @cache
 def likeness(norm: Norm) -> str:
     """A norm without a name as the first named one from which it differs in a single cell, if there is one."""
-    for entry in () if named(norm) else CATALOGUE:
-        if (other := parse_norm(entry.name)).k == norm.k:
-            changed = set(norm.prescriptions) - set(other.prescriptions)
+    labellings = {"": norm, ", mirrored": norm.relabelled(range(norm.k)[::-1])}
+    for (remark, own), entry in product(labellings.items(), () if named(norm) else CATALOGUE):
+        if (other := parse_norm(entry.name)).k == own.k:
+            changed = set(own.prescriptions) - set(other.prescriptions)
             if len(changed) == 1:
-                return f"{entry.name} with {changed.pop()}"
+                return f"{entry.name} with {changed.pop()}{remark}"
     return ""

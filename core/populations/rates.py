@@ -37,9 +37,9 @@ class Rates:
             rates = [_single(imitation.T - imitation), _single(mutating), mutating.sum(1)]
             del imitation, mutating
             if times[-1]:
-                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=[rates], rtol=1e-6, atol=1e-10)
+                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=[rates], rtol=1e-6, atol=1e-18)
             rates.clear()  # the solver refers to itself, and would hold them until the garbage collector comes
-            shares = np.maximum(found.y.T, 0) if times[-1] else start[None]
+            shares = np.where(found.y.T < 1e-15, 0, found.y.T) if times[-1] else start[None]
             yield shares / shares.sum(1, keepdims=True)
 
     def flows_in_groups(self, mean: int, bc: float, selection: float, mutation: float) -> tuple[Floats, Floats]:

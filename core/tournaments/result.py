@@ -13,7 +13,7 @@ from normscope.core.interface.arrays import Floats, Ints
 from normscope.core.interface.display import Table, frame
 from normscope.core.interface.errors import InputError
 from normscope.core.norms.notation import name_of
-from normscope.core.populations.competition import FIXATION_METHOD, Competition, when_well_mixed
+from normscope.core.populations.competition import FIXATION_METHOD, ROUGH, Competition, when_well_mixed
 from normscope.core.populations.estimates import caveats, jackknife
 from normscope.core.populations.leaders import table_of
 from normscope.core.populations.rates import Rates
@@ -121,6 +121,7 @@ def tournament_from(standings: Standings, free: Free, version: str | None = None
     warnings = (
         *doubts_about_labels(schedule.norms[: schedule.featured], schedule.model),
         *islice(repeats(conditional, replace(schedule.model, start="good")), 3),
+        *_rough(free, rates, result._shares[0]),
         *_unsettled(standings, free, rates),
         *result.doubts_about(result._shares[0], "When well mixed"),
     )
@@ -139,6 +140,20 @@ def tournaments_from(
         results.append(tournament_from(standings, free, version))
         solved(len(results), len(every) * len(schedule.free))
     return grid_of_points(schedule, results)
+
+
+def _rough(free: Free, rates: Rates, shares: Floats) -> Iterator[str]:
+    """Noise in the payoffs biases ρ once it is large in ln ρ. Each pair counts by how often its takeover happens."""
+    total, variance = 1e-300, 0.0
+    for resident in np.flatnonzero(shares > 1e-6):
+        log, error = jackknife(rates.logs[:, resident].astype(float))
+        weights = shares[resident] * np.exp(log) * rates.copies * (np.arange(len(log)) != resident)
+        total, variance = total + weights.sum(), variance + weights @ error**2
+    if (typical := np.sqrt(variance / total)) > ROUGH:
+        yield (
+            f"At b/c = {free[0]:g} and β = {free[1]:g} the fixation probabilities are rough: those that matter have an "
+            f"error of {typical:.2g} in ln ρ. That biases the abundances by more than their errors. Choose more sweeps."
+        )
 
 
 def _unsettled(standings: Standings, free: Free, rates: Rates) -> Iterator[str]:

@@ -67,6 +67,13 @@ def test_groups_follow_the_equation(rates, bc, sigma, r):
     assert np.abs(x - 1 / n).max() > 0.02 and course[-1] == pytest.approx(np.bincount(rates.behaviour, x), abs=1e-5)
 
 
+def test_a_tiny_share_keeps_its_digits():
+    """Without mutation, two norms follow a logistic curve."""
+    rates = Rates(np.log([[[0.02, 0.5], [0.1, 0.02]]]), np.zeros((1, 2)), np.arange(2))
+    [course] = GroupModel(200, 1, 0).courses(rates, 3)
+    assert course[130, 0] == pytest.approx(1 / (1 + np.exp(0.2 * 130)), rel=1e-4, abs=0) and course[-1, 0] == 0
+
+
 @pytest.mark.parametrize(("until", "count"), [(0, 1), (0.5, 2), (2, 3), (1000, 1001), (1000.5, 1002), (10_000, 1901)])
 def test_times_begin_with_whole_ones_and_end_as_asked(until, count):
     times = GroupModel(until).times

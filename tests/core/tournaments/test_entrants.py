@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from normscope import InputError, Norm, parse_norm
+from normscope.core.populations.leaders import likeness
 from normscope.core.tournaments.checking import evolution_of
 from normscope.core.tournaments.schedule import Schedule
 from normscope.core.tournaments.standings import _covering
@@ -32,6 +33,11 @@ def test_a_space_has_the_named_labellings_and_leaves_out_what_is_given():
     given = [L7.relabelled([1, 0]), parse_norm("C1P1R1"), L1, L1]
     norms = evolution_of(given, [parse_norm("L3")], reputations=2, mu_a=0.02).norms
     assert list(norms[:5]) == [*given, parse_norm("L3")] and len(norms) == 2082 and L7 not in norms
+
+
+def test_a_norm_is_likened_to_a_named_one():
+    assert [likeness(Norm(number, 2)) for number in (2986, 2987)] == ["L1 with BB:DB:G", ""]
+    assert likeness(L7.with_cell("BB:CB:B").relabelled([1, 0])) == "L1 with BB:CB:B, mirrored"
 
 
 def test_only_a_space_a_file_or_a_long_list_makes_a_tournament():

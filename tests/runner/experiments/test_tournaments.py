@@ -122,6 +122,14 @@ def test_short_runs_that_have_not_settled_give_a_warning():
         evolve(MANY, **model)
 
 
+@pytest.mark.parametrize("selection", [0, 1000])
+def test_the_ends_of_selection(selection):
+    result = evolve(MANY, selection=selection, **BRIEF)
+    assert result.abundances.sum() == pytest.approx(1) and np.isfinite(result.in_groups(10).shares_error).all()
+    assert any("are rough" in warning for warning in result.warnings) == (selection > 0)
+    assert selection or result.abundances == pytest.approx(np.full(110, 1 / 110))
+
+
 def test_damage_is_reported(tmp_path):
     result = evolve(MANY, db=(db := tmp_path / "t.db"), **BRIEF)
     for place, change in enumerate(("means = substr(means, 2)", "bc = 9", "changes = 'x'")):
