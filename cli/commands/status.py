@@ -4,7 +4,7 @@ import time
 
 from normscope.cli import options as o
 from normscope.cli.output import note, print_json, print_table
-from normscope.core.interface.wording import WHAT_ROBUST_MEANS
+from normscope.core.interface.wording import WHAT_ROBUST_MEANS, WHAT_WINNING_MEANS
 
 
 def command(db: o.Db = o.DEFAULT_DB, run: o.RunNumber = None, json: o.Json = False) -> None:
@@ -41,5 +41,4 @@ def command(db: o.Db = o.DEFAULT_DB, run: o.RunNumber = None, json: o.Json = Fal
         print()
         for when, message in runs[0].events():
             print(f"{time.strftime('%Y-%m-%d %H:%M:%S', time.localtime(when))}  {message}")
-    if any(WHAT_ROBUST_MEANS in each.warnings for each in runs):
-        note(WHAT_ROBUST_MEANS)
+    note(*(said for said in (WHAT_ROBUST_MEANS, WHAT_WINNING_MEANS) if any(said in each.warnings for each in runs)))

@@ -8,6 +8,7 @@ _EIGHT = "Ohtsuki and Iwasa, J. Theor. Biol. 231, 107 (2004)"
 _SCORING = "Nowak and Sigmund, Nature 393, 573 (1998)"
 _REVIEW = "Nowak and Sigmund, Nature 437, 1291 (2005)"
 _SIXTEEN = "One of the secondary sixteen of Murase and Hilbe, PLoS Comput. Biol. 19, e1011271 (2023)"
+_WINS = "Beats ALLC and ALLD in evolution under private opinions, but not all other norms (`normscope docs findings`)"
 _OURS = "Dies out in evolution, though robust to lone rivals under private opinions (`normscope docs findings`)"
 _TERNARY = "Murase, Kim and Baek, Sci. Rep. 12, 455 (2022)"
 
@@ -47,6 +48,10 @@ _ROBUST = {
     "Two Strikes": "BB:CG:B BN:CG:B BG:CB:N NB:CB:G NN:DG:B NG:CB:N GB:CG:G GN:DB:G GG:CG:B",
     "Fair Warning": "BB:DN:N BN:DG:G BG:CG:N NB:DG:N NN:CG:B NG:CB:N GB:CG:B GN:DG:B GG:CG:B",
 }
+_WINNING = {
+    "Slow Trap": "BB:CG:N BN:DN:G BG:CG:G NB:CB:N NN:DN:N NG:CG:N GB:CN:G GN:DG:G GG:CG:B",
+    "Initiation": "BB:DB:N BN:CN:B BG:CB:B NB:DB:N NN:CN:N NG:DB:N GB:DG:G GN:CG:G GG:DB:G",
+}
 
 CATALOGUE = (
     _leading("L1", "GB:DG:G BB:CG:B", "Standing"),
@@ -64,6 +69,7 @@ CATALOGUE = (
     *(NamedNorm(f"S{n}", (), f"GG:CG:B {cells}", _SIXTEEN) for n, cells in enumerate(_SECONDARY, 1)),
     *(NamedNorm(name, (), cells, _TERNARY) for name, cells in _EXAMPLES.items()),
     *(NamedNorm(name, (), cells, _OURS) for name, cells in _ROBUST.items()),
+    *(NamedNorm(name, (), cells, _WINS) for name, cells in _WINNING.items()),
 )
 
 

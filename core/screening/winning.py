@@ -48,7 +48,7 @@ SCREENS = (
 RACES = (Race(5, 300, 100, 0.025, 0.1), Race(9, 800, 400, 0.008, 0.03), Race(13, 1500, 1200, 0.003, 0.01))
 _TOGETHER = 2**16  # norms that share their random numbers, so that one fluke cannot spoil more
 _FEW_MIXTURES, _ROUGH_LENGTHS = 9, (300, 150)  # for the longer run, and for norms that are already out
-_GRACE = 0.02  # the longer run is noisier, and may miss a threshold by two errors, but by no more than this
+_GRACE = 0.02  # the most by which the longer run may miss a threshold
 _NEAR_MISSES = 256  # of a block, which have the final test too if all are kept
 
 
@@ -130,9 +130,14 @@ class WinsFunnel:
             later, alone = self._measured(codes[:, some], few, 2, *lengths, seed, LATER)
             change = contests.interpolated(later - ahead[:, np.subtract(few, 1)], few)
             values[7:, some], errors[7:, some] = self._estimates(ahead + change, alone)[:, :2]
-            at_best = values[7:, some] + np.minimum(2 * errors[7:, some], _GRACE)
-            culprit[some[self._culprit(at_best) != NOBODY]] = UNSETTLED
+            culprit[some[self._is_unsettled(values[:, some], errors[:, some])]] = UNSETTLED
         return Outcome(values, errors, culprit)
+
+    def _is_unsettled(self, values: Floats, errors: Floats) -> Bools:
+        """The longer run is the noisier. A norm gets the benefit of that doubt only if it is not seen to fall."""
+        is_falling = values[:2] - values[7:] > 2 * np.hypot(errors[:2], errors[7:])
+        doubt = np.where(is_falling, -2 * errors[7:], np.minimum(2 * errors[7:], _GRACE))
+        return np.asarray(self._culprit(values[7:] + doubt) != NOBODY)
 
     def described(self, codes: Ints, seed: list[int]) -> Outcome:
         """Measures afresh, and roughly, the norms that were dropped early."""

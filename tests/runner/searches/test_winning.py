@@ -43,7 +43,7 @@ def test_known_norms_get_their_verdicts_best_first(listed):
     [
         {"mu_e": 0.05, "mu_a": 0.02, "observation": 0.6, "start": "even"},
         {"opinions": "public", "mu_a": 0.02},
-        {"scores": 2, "mu_a": 0.02},
+        {"scores": 2, "mu_a": 0.1},
     ],
 )
 def test_the_figures_are_those_of_evolve(model, tmp_path):
@@ -59,6 +59,16 @@ def test_the_figures_are_those_of_evolve(model, tmp_path):
         for name, (theirs, key) in expected.items():
             both = np.hypot(row[f"{name}_error"], theirs[f"{key}_error"])
             assert row[name] == pytest.approx(theirs[key], abs=5 * both + 1e-9) and both < 0.1
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("name", "number", "level"), [("Slow Trap", 153416866669, 0.884), ("Initiation", 154112621718, 0.974)]
+)
+def test_the_named_winners_win_in_evolve(name, number, level):
+    result = ns.evolve(name, bc=3, sweeps=32_000, warm_up=800)
+    assert result.norms[0].id == number and result.abundances[0] > 0.9
+    assert result.cooperation == pytest.approx(level, abs=0.01)
 
 
 def test_resampling_gives_the_error_of_a_sum_over_mixtures():
