@@ -49,7 +49,7 @@ _ROBUST = {
     "Fair Warning": "BB:DN:N BN:DG:G BG:CG:N NB:DG:N NN:CG:B NG:CB:N GB:CG:B GN:DG:B GG:CG:B",
 }
 _WINNING = {
-    "Slow Trap": "BB:CG:N BN:DN:G BG:CG:G NB:CB:N NN:DN:N NG:CG:N GB:CN:G GN:DG:G GG:CG:B",
+    "Second Chance": "BB:CG:B BN:CG:B BG:DN:G NB:DN:N NN:DN:N NG:CG:N GB:CG:B GN:DG:G GG:CG:B",
     "Initiation": "BB:DB:N BN:CN:B BG:CB:B NB:DB:N NN:CN:N NG:DB:N GB:DG:G GN:CG:G GG:DB:G",
 }
 

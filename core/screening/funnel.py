@@ -71,6 +71,7 @@ class Funnel:
     warm_up: int
     sweeps: int
     patience: float
+    margin: float = 1.0  # stretches each screen's `excess`
 
     def decide(self, codes: Ints, seed: list[int]) -> Verdicts:
         stage, culprit = np.full(codes.shape[1], SCREEN, np.int8), np.full(codes.shape[1], NOBODY, np.int8)
@@ -131,7 +132,7 @@ class Funnel:
             trials = replace(trials, players=min(players, max(_FEWEST_PLAYERS, 2 * players // 5)))
         lengths = self._stretched(screen.warm_up), self._stretched(screen.sweeps)
         help = trials.help(codes, np.full(codes.shape[1], screen.rival), *lengths, seed, alike=False)
-        is_exploited = trials.gain(help, self.bc) > self.robustness.tolerance + screen.excess
+        is_exploited = trials.gain(help, self.bc) > self.robustness.tolerance + screen.excess * self.margin
         is_uncooperative = help[AMONG_RESIDENTS] < self.robustness.min_cooperation - screen.shortfall
         return np.select([is_exploited, is_uncooperative], [screen.rival, RESIDENT], NOBODY)
 

@@ -17,6 +17,11 @@ def noise_of_gains(bc: float, level: float, tolerance: float) -> float:
     return (bc / 3 * 0.01 / max(tolerance, 0.001)) ** 2 * (1 if level >= 0.95 else 2)
 
 
+def margin_for_gains(bc: float) -> float:
+    """The screens' margins suit b/c up to 5. Beyond it they have to grow with the gains."""
+    return max(1.0, bc / 5)
+
+
 def patience(parameters: PopulationModel, players: int, norms: int, noise: float = 1) -> float:
     """By how much to stretch the lengths, which suit a large run with the usual rates."""
     seen = max(parameters.observation, 2 / players)  # donor and recipient always observe

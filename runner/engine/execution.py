@@ -104,6 +104,7 @@ class _Execution:
         for kind in kinds:
             kind.forecast()  # refuses what is too large
         known: dict[Kind, Run[K]] = {run.parameters: run for run in runs_if_any(self._db)}
+        kinds = [kind.as_begun(known) for kind in kinds]
         if new := [kind for kind in kinds if kind not in known]:
             self._connect()  # a wrong address should leave no run behind
             self._writer.add_runs(new, parsed)

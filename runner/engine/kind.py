@@ -1,7 +1,7 @@
 """What the engine needs to know about a kind of run. The kinds themselves are in `kinds/`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -82,6 +82,10 @@ class Kind(BaseModel, ABC):
 
     def finish(self, db: Database, run: int, tally: Tally) -> None:
         """Is called in the transaction that stores the last block, and may change the run's rows and its tally."""
+
+    def as_begun(self, earlier: Collection[object]) -> Self:
+        """These parameters, or those of an `earlier` run to which an older version gave the same arguments."""
+        return self
 
     def sequel(self, db: Path, check_stop: Callable[[], None]) -> "Kind | None":
         """The run that has to follow this finished one, if its parameters depend on the results and it is not there."""

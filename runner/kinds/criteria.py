@@ -1,6 +1,7 @@
 """The two kinds of search under private opinions: for norms that are robust, and for norms that win."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Self
 
 from normscope.core.experiments.experiment import USUAL_SWEEPS
 from normscope.core.populations.sampling import Sampling
@@ -19,6 +20,17 @@ class RobustSearch(PrivateSearch):
     criterion, rows, passing, replicates = "robust", Tested, "be robust", lengths.REPLICATES
 
     tolerance: float
+    margin: float = 1.0  # see `Funnel`. It is stored only if it is not 1, which it is in all runs of format 2.
+
+    def values(self) -> dict[str, Any]:
+        return {name: value for name, value in super().values().items() if (name, value) != ("margin", 1)}
+
+    @property
+    def format_version(self) -> int:
+        return max(super().format_version, 2 if self.margin == 1 else 3)
+
+    def as_begun(self, earlier: Collection[object]) -> Self:
+        return older if (older := self.model_copy(update={"margin": 1.0})) in earlier and self not in earlier else self
 
     @property
     def patience(self) -> float:
@@ -46,7 +58,9 @@ class RobustSearch(PrivateSearch):
 
         trials = Trials(self.reputations, self.players, self.population)
         robustness = Robustness(self.min_cooperation, self.tolerance)
-        return Funnel(trials, robustness, self.bc, self.warm_up, self.sweeps // self.replicates, self.stretch)
+        return Funnel(
+            trials, robustness, self.bc, self.warm_up, self.sweeps // self.replicates, self.stretch, self.margin
+        )
 
     def seconds(self, norms: float, blocks: int) -> float:
         sweeps = norms * lengths.sweeps_for_a_norm(self.min_cooperation) + blocks * _SWEEPS_FOR_A_BLOCK

@@ -104,7 +104,7 @@ def private_parameters(
     check_names(model, [*OPTIONS, *inspect.signature(private_parameters).parameters][:-1])
     population, (kind, conditions) = (
         PopulationModel.given(**model),
-        _criterion(criterion, min_cooperation, tolerance, selection),
+        _criterion(criterion, min_cooperation, tolerance, selection, bc),
     )
     for name in population.beyond(OF_BIT_KERNELS):
         raise InputError(f"The search cannot take {name}. Leave it out, or try single norms with simulate.")
@@ -142,7 +142,7 @@ def private_parameters(
 
 
 def _criterion(
-    criterion: str, level: float, tolerance: float | None, selection: float | None
+    criterion: str, level: float, tolerance: float | None, selection: float | None, bc: float
 ) -> tuple[type[PrivateSearch], dict[str, Any]]:
     robustness = Robustness(level, Robustness.tolerance if tolerance is None else tolerance)
     is_robust = choice(criterion, "criterion", "robust", "wins") == "robust"
@@ -150,7 +150,7 @@ def _criterion(
         message = f"{'--selection' if is_robust else '--tolerance'} has no effect with this --criterion."
         warnings.warn(for_caller(message), PassedOver, callers_level())
     if is_robust:
-        return RobustSearch, asdict(robustness)
+        return RobustSearch, asdict(robustness) | {"margin": lengths.margin_for_gains(check_benefit(bc))}
     strength = check_selection(1 if selection is None else selection)
     return WinsSearch, {"min_cooperation": robustness.min_cooperation, "selection": strength}
 

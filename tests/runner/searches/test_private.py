@@ -260,3 +260,13 @@ def test_the_interval_of_a_sample_allows_for_blocks_that_differ_or_says_that_it_
 
     (even, _), (uneven, warned) = outcome([100] * 4), outcome([40, 160, 70, 130])
     assert uneven > 5 * even and not warned and outcome([80, 320]) == (even, True)
+
+
+def test_margins_grow_with_the_benefit_but_an_older_run_keeps_its_own(tmp_path):
+    asked = {"norms": ["C1P1R1", ROBUST], "bc": 20, "players": 10, "sweeps": 80}
+    search = private_parameters(**asked)
+    assert search.plan().funnel.margin == 4 and "margin" not in private_parameters(**asked | {"bc": 5}).stored()
+    [older] = start_runs(tmp_path / "n.db", [search.model_copy(update={"margin": 1.0})], Options(workers=1), (2, 2))
+    assert older.is_partial and sql(older.db, "PRAGMA user_version") == [(2,)]
+    run = ns.search_private(older.db, workers=1, **asked)
+    assert (run.number, run.state, run.parameters.plan().funnel.margin) == (1, "complete", 1)

@@ -63,7 +63,7 @@ def test_the_figures_are_those_of_evolve(model, tmp_path):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize(
-    ("name", "number", "level"), [("Slow Trap", 153416866669, 0.884), ("Initiation", 154112621718, 0.974)]
+    ("name", "number", "level"), [("Second Chance", 153690037603, 0.876), ("Initiation", 154112621718, 0.974)]
 )
 def test_the_named_winners_win_in_evolve(name, number, level):
     result = ns.evolve(name, bc=3, sweeps=32_000, warm_up=800)
