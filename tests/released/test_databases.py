@@ -1,4 +1,4 @@
-"""Databases that the releases 0.1.0 (format 1) and 0.2.0 (format 2) wrote."""
+"""Databases that the releases 0.1.0 (format 1), 0.2.0 (format 2) and 0.3.0 (format 3) wrote."""
 
 import shutil
 
@@ -73,3 +73,11 @@ def test_a_half_merged_private_search_ends_as_its_release_ended_it(how, tmp_path
     cli(*rest[how].split(), "--db", half, cwd=tmp_path)
     assert contents(half)[:2] == contents(whole)[:2] and len(table(whole)) > 0
     assert_frame_equal(table(half), table(whole), rtol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::normscope.Caveat")
+def test_winners_and_a_tournament_without_its_leaders_in_format_3(tmp_path):
+    db = copy("format-3-evolution.db", tmp_path)
+    assert table(status(db)[0], any_bc=True)["cooperation"].tolist() == pytest.approx([0.38, 0.023], abs=0.005)
+    [leaders] = resume(db, workers=1)
+    assert leaders.number == 3 and leaders.result().cooperation == pytest.approx(0.1283, abs=1e-4)
