@@ -125,9 +125,9 @@ def _estimate_width(values: Floats, errors: Floats) -> int:
     """The smallest error gives the most digits, but for an error of zero, whose value is written in full."""
     exact, inexact = errors < 1e-12, errors >= 1e-12
     widths = [len(with_error(value, 0)) for value in np.unique(values[exact]).tolist()]
-    if inexact.any():
-        longest = max(values[inexact].min(), values[inexact].max(), key=abs)
-        widths.append(len(with_error(longest, errors[inexact].min())))
+    for some in (some for some in (inexact, errors >= 1e-6) if some.any()):  # the tiniest have a short exponent
+        longest = max(values[some].min(), values[some].max(), key=abs)
+        widths.append(len(with_error(longest, errors[some].min())))
     return max([12, *widths])
 
 
