@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from normscope.cli import populations as p
 from normscope.cli.options import number_option
+from normscope.runner.files.output import check_outputs
 
 
 def _tournament(
@@ -89,4 +90,5 @@ def command(
     }
     experiment = evolution_with_file(norms or [], **tournament | population | vary | sampling | own)
     outputs = replace(outputs, plot=plot, payoffs=payoffs, fixation=fixation, about=about or (), **groups)
+    check_outputs(*outputs.files, inputs=filter(None, [tournament["file"]]))
     carry_out(experiment, norms or [], vary["vary"], running, outputs)

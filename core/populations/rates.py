@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from normscope.core.interface.arrays import Floats, Ints, Numbers
-from normscope.core.populations.fixation import abundances_from
+from normscope.core.populations.fixation import abundances_from, log_of_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +31,19 @@ class Rates:
         """For each mean, the shares of the groups by [time, behaviour]. At time 0 all norms have equal shares."""
         from scipy.integrate import solve_ivp  # slow to import
 
-        start = self.copies / len(self.behaviour)
+        # Without mutation a share can sink below any tolerance and still come back, so its logarithm is integrated.
+        start = np.log(self.copies / len(self.behaviour))
         for mean in range(len(self.logs)):
             imitation, mutating = self.flows_in_groups(mean, bc, selection, mutation)
-            rates = [_single(imitation.T - imitation), _single(mutating), mutating.sum(1)]
+            rates = [_single(imitation.T - imitation), _single(mutating / (mutation or 1)), mutating.sum(1)]
             del imitation, mutating
+            logs = start[:, None]
             if times[-1]:
-                found = solve_ivp(_drift, (0, times[-1]), start, t_eval=times, args=[rates], rtol=1e-6, atol=1e-18)
+                given = {"t_eval": times, "args": (rates, mutation), "rtol": 1e-10, "atol": 1e-6}
+                logs = solve_ivp(_growth, (0, times[-1]), start, **given).y
             rates.clear()  # the solver refers to itself, and would hold them until the garbage collector comes
-            shares = np.where(found.y.T < 1e-15, 0, found.y.T) if times[-1] else start[None]
-            yield shares / shares.sum(1, keepdims=True)
+            shares = np.exp(logs - log_of_sum(logs, 0)).T
+            yield np.where(shares < 1e-15, 0, shares)
 
     def flows_in_groups(self, mean: int, bc: float, selection: float, mutation: float) -> tuple[Floats, Floats]:
         """The rates at which a group turns from one behaviour to another, by imitation and by mutation.
@@ -58,6 +61,9 @@ def _single(values: Floats) -> Numbers:
     return np.where(np.abs(values) < 1e-18, 0, values).astype(np.float32, order="C")
 
 
-def _drift(_: float, x: Floats, rates: list[Numbers]) -> Floats:
-    (net_imitation, mutating, leaving), shares = rates, _single(x)
-    return np.asarray(x * (net_imitation @ shares) + shares @ mutating - x * leaving)
+def _growth(_: float, logs: Floats, rates: list[Numbers], mutation: float) -> Floats:
+    """d ln x / dt."""
+    (net_imitation, mutating, leaving), logs = rates, logs - log_of_sum(logs)
+    shares = _single(np.exp(logs))
+    arriving = mutation * np.exp(np.minimum(-logs, 300)) * (shares @ mutating)
+    return np.asarray(net_imitation @ shares + arriving - leaving)

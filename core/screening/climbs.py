@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
-from normscope.core.interface.wording import WHAT_WINNING_MEANS
 from normscope.core.norms.notation import name_of
 from normscope.core.populations.result import this_version
 from normscope.core.screening.climbing import Step
@@ -68,9 +67,10 @@ class Climbs(Listing[tuple[Step, ...]]):
         return [
             f"± is one standard error. Every mixture has {CONTEST_REPLICATES} replicates of {funnel.sweeps:,} sweeps, "
             f"after {funnel.warm_up:,} to warm up; the much longer run warms up for "
-            f"{later_warm_up(funnel.warm_up, funnel.sweeps):,}. A change is taken if it is better by two errors in "
-            "the lower of the two levels, and is then measured on fresh random numbers. No level has to be reached.",
-            WHAT_WINNING_MEANS,
+            f"{later_warm_up(funnel.warm_up, funnel.sweeps):,}. Here a norm wins if its abundance is above 0.5 in "
+            "both, whatever the cooperation. Any winner is better than any other norm. Otherwise a change is taken "
+            "if it is better by two errors in the lower of the two levels. It is then measured on fresh random "
+            "numbers. Other norms than ALLC and ALLD may still invade a winner.",
         ]
 
     def methods(self) -> str:

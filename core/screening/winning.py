@@ -162,7 +162,6 @@ class WinsFunnel:
         again = early.passes  # only the final test may call a norm a winner
         again[np.argsort(-early.cooperation, kind="stable")[:_NEAR_MISSES]] = True
         retested = self.rows(codes[:, again], classes[again], self.finally_tested(codes[:, again], seed))
-        raced += int((verdicts.stage[~is_final][again] < RACE).sum())
         tally = {"raced": raced, "finalists": len(finalists) + len(retested)}
         return Evolved.joined([finalists, retested, early[~again]]), tally
 

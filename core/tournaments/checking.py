@@ -16,7 +16,7 @@ from normscope.core.populations.players import ALLC, ALLD, MOST_NORMS, as_norms
 from normscope.core.populations.rules import norms_in_effect
 from normscope.core.populations.sampling import MOST_SWEEPS
 from normscope.core.tournaments.entrants import are_labels_forgotten, space_beside
-from normscope.core.tournaments.schedule import Schedule
+from normscope.core.tournaments.schedule import LEADERS, SHORT, Schedule
 
 MOST_ENTRANTS, _MOST_PLAYERS = 5000, 500
 _MOST_TOURNAMENTS, _MOST_FREE = 100, 1000
@@ -46,14 +46,14 @@ def evolution_of(
     # The space depends on the model, so two norms stand in for it while that is checked.
     experiment = experiment_of("evolve", everyone + [ALLC, ALLD] * has_space, most=MOST_ENTRANTS, **arguments)
     if leader_sweeps is not None:
-        leader_sweeps = number_between(leader_sweeps, "leader_sweeps", experiment.sweeps or 64, MOST_SWEEPS)
+        leader_sweeps = number_between(leader_sweeps, "leader_sweeps", 64, MOST_SWEEPS)
     schedule = Schedule.of(experiment, leader_sweeps=leader_sweeps, featured=len(given) * (len(given) <= MOST_NORMS))
     _check_size(schedule)
     points = schedule.tournaments()
     for point in points:
         _check_point(point)
     if not has_space:
-        return schedule
+        return _with_lengths_checked(schedule)
     norms, k = experiment.norms[:-2], number_between(reputations, "reputations", 2, 6)
     if len({are_labels_forgotten(point.model) for point in points}) > 1:
         raise InputError(
@@ -63,7 +63,18 @@ def evolution_of(
     norms = as_norms([*norms, *space_beside(norms, k, second_order, points[0].model)], MOST_ENTRANTS)
     for point in points:
         norms_in_effect(norms, point.model)
-    return replace(schedule, norms=norms)
+    return _with_lengths_checked(replace(schedule, norms=norms))
+
+
+def _with_lengths_checked(schedule: Schedule) -> Schedule:
+    if schedule.leader_sweeps is None:
+        return schedule
+    if not schedule.are_all_leaders:
+        number_between(schedule.leader_sweeps, "leader_sweeps", schedule.sweeps or SHORT, MOST_SWEEPS)
+    elif schedule.sweeps:
+        message = f"--sweeps has no effect beside --leader-sweeps, since up to {LEADERS} behaviours are all leaders."
+        warnings.warn(for_caller(message), PassedOver, callers_level())
+    return schedule
 
 
 def _check_size(schedule: Schedule) -> None:

@@ -61,9 +61,9 @@ class Tournament(Competition):
 
     @property
     def longer_runs(self) -> str:
-        if self._standings.schedule.are_all_leaders:
+        short, middle, long = self._standings.schedule.lengths
+        if long == short:
             return ""
-        _, middle, long = self._standings.schedule.lengths
         return (
             f"The {LEADERS} that led by those runs were simulated afresh: for {middle.sweeps:,} sweeps after "
             f"{middle.warm_up:,} against the others, and for {long.sweeps:,} after {long.warm_up:,} against each "

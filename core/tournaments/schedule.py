@@ -17,7 +17,7 @@ from normscope.core.tournaments.entrants import behaviour_of
 # Changing any of these changes what a run yields, and needs a new `layout` of the kind.
 REPLICATES = 8
 LEADERS = 32  # behaviours, at each b/c and β
-_SHORT, _LONG = 384, 96_000  # measured sweeps at each mixture, in all replicates together
+SHORT, _LONG = 384, 96_000  # measured sweeps at each mixture, in all replicates together
 _MIDDLE = 8  # times the short runs
 _WARM_UPS = (80, 200)  # the least and the most that a short run takes by default
 
@@ -79,7 +79,7 @@ class Schedule(Experiment):
         slowness = (model.scores or 1) / max(model.observation, 2 / size)  # with which opinions change
         # Assignment errors erase an opinion within 1 / 2μa observations.
         usual = math.ceil(slowness * np.clip(1.6 / max(model.mu_a, 1e-9), *_WARM_UPS) - 1e-9)
-        warm_up, short = usual if self.warm_up is None else self.warm_up, self.sweeps or _SHORT
+        warm_up, short = usual if self.warm_up is None else self.warm_up, self.sweeps or SHORT
         # Larger populations fluctuate less, and each of their sweeps takes longer.
         long = np.clip(_LONG * 50 * 50 // (size * words_in_a_sweep(size)), min(short * _MIDDLE, _LONG), _LONG)
         long = self.leader_sweeps or (self.are_all_leaders and self.sweeps) or max(short, int(long))

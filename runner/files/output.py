@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -14,14 +14,16 @@ from normscope.core.interface.errors import InputError, NormscopeError
 _COMPANION = re.compile(r"(-journal|-wal|-shm|\.run\d+\.lock)$")  # the files that a database keeps beside itself
 
 
-def check_outputs(*paths: Path | None, db: Path | None = None) -> None:
-    """Refuses before any work is done. `db` is a database that is about to be made."""
+def check_outputs(*paths: Path | None, db: Path | None = None, inputs: Iterable[object] = ()) -> None:
+    """Refuses before any work is done. `db` is a database that is about to be made, and `inputs` may name files."""
     places: list[Path] = []
     for path in filter(None, paths):
         place = Path(os.path.realpath(path))
         owner = Path(_COMPANION.sub("", str(place)))
         if _is_database(place) or _is_database(owner) or (db and owner == Path(os.path.realpath(db))):
             raise InputError(f"{path} is a database or a part of one, and is not replaced. Choose another name.")
+        if any(place == Path(os.path.realpath(name)) for name in map(str, inputs) if os.path.isfile(name)):  # noqa: PTH113
+            raise InputError(f"{path} is read by this command, and is not replaced. Choose another name.")
         if place in places:
             raise InputError(f"{path} is named for two outputs. Give each its own name.")
         with _writing(path):

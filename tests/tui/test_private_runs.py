@@ -211,9 +211,11 @@ async def test_a_search_for_winners_shows_their_abundance_and_fixation(searched)
         await user.press("2")
         assert re.search(r"stimated to win +1", user.screen) and "unsettled" in user.screen
         await user.press("3")
-        assert re.search(rf"{WINNER} +wins +0\.8\d+ ± [\d.]+ +0\.99\d+ ± [\d.]+ +-1\.", user.screen)
+        assert re.search(rf"{WINNER} +wins +0\.8\d+ ± [\d.]+ +0\.99\d+ ± [\d.]+ +-4\.", user.screen)
         assert "only winning" in user.screen and "robust" not in user.screen.lower() and "unsettled" not in user.screen
         await user.press("a")
+        starts = [re.search(r"± \S+ +(?=\d)", line).end() for line in user.screen.splitlines() if " ± " in line]
+        assert len(starts) == 4 and len(set(starts)) == 1  # the abundances stand in one column
         assert (
             user.screen.index("unsettled") < user.screen.index("low cooperation") < user.screen.index("low abundance")
         )

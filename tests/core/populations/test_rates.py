@@ -74,6 +74,14 @@ def test_a_tiny_share_keeps_its_digits():
     assert course[130, 0] == pytest.approx(1 / (1 + np.exp(0.2 * 130)), rel=1e-4, abs=0) and course[-1, 0] == 0
 
 
+def test_a_share_comes_back_from_any_depth():
+    """Three norms beat each other in a circle. Without mutation, the product of their shares then stays the same."""
+    logs = np.log(np.where(np.roll(np.eye(3), 1, 1), 0.5, 0.1))[None]
+    rates = Rates(logs, np.zeros((1, 3)), np.repeat([0, 1, 2], [1, 1, 10**6]))
+    [course] = GroupModel(3000, 1, 0).courses(rates, 3)
+    assert course[-500:].max(0).min() > 0.99 and course.prod(1) == pytest.approx(course[0].prod(), rel=1e-3, abs=0)
+
+
 @pytest.mark.parametrize(("until", "count"), [(0, 1), (0.5, 2), (2, 3), (1000, 1001), (1000.5, 1002), (10_000, 1901)])
 def test_times_begin_with_whole_ones_and_end_as_asked(until, count):
     times = GroupModel(until).times

@@ -56,6 +56,7 @@ def test_only_a_space_a_file_or_a_long_list_makes_a_tournament():
         ({"reputations": 2, "players": 501}, "500 players"),
         ({"reputations": 2, "vary": {"mu_a": [0, 0.1]}}, "different spaces"),
         ({"reputations": 2, "sweeps": 1000, "leader_sweeps": 500}, "leader_sweeps"),
+        ({"reputations": 2, "leader_sweeps": 383}, "from 384"),
         ({"reputations": 3, "second_order": True, "scores": 1}, "two reputations"),
     ],
 )

@@ -16,7 +16,7 @@ from normscope.core.tournaments import standings
 from processes import started, wait_for_a_block
 from support import cli, cli_json
 
-pytestmark = pytest.mark.filterwarnings("ignore::normscope.Caveat")
+pytestmark = pytest.mark.filterwarnings("ignore::normscope.Caveat", "ignore:`sweeps` has no effect")
 AUTHORS = {"observation": 1, "mu_p": 0, "mu_a": 0.02}
 FLAGS = ("--observation", 1, "--mu-p", 0, "--mu-a", 0.02)
 BRIEF = AUTHORS | {"players": 6, "sweeps": 64, "warm_up": 10, "leader_sweeps": 1024, "workers": 1}
@@ -180,4 +180,7 @@ def test_a_grid_of_tournaments_and_its_files(tmp_path):
     assert float(tidy[-1]["share_of_groups"]) == last["groups"]["shares"][-1]
     assert "take over from Mine more often than by chance" in cli(*command, "--mu-a", 0.02).stdout.replace("\n", " ")
     assert "keeps no payoffs" in cli(*command, "--payoffs", tmp_path / "p.csv", status=2).stderr
+    (own := tmp_path / "own.txt").write_text("L1\nL2\n")
+    for other in (("evolve", "--norms"), ("assess", "--norms"), ("assess",), ("climb",)):
+        assert "is read by this command" in cli(*other, own, "--csv", own, status=2).stderr
     assert "not among the norms" in cli(*command, "--about", "L2", status=2).stderr
