@@ -33,5 +33,5 @@ class ScreeningTask:
 def screen_block(task: ScreeningTask, block: int) -> tuple[Estimated, Tally]:
     (codes, classes), seed = task.norms(block), [task.seed, block]
     rows, tally = task.funnel.results(codes, classes, task.funnel.decide(codes, seed), seed, task.keep_all)
-    tally |= {"drawn": len(task.places(block)), "tested": len(classes)} | rows.counts()
+    tally = {"drawn": len(task.places(block)), "tested": len(classes)} | tally | rows.counts()
     return rows, tally | {"blocks": 1, f"{rows.passed} squared": tally[rows.passed] ** 2}  # for the spread among blocks

@@ -105,10 +105,9 @@ def test_every_answer_is_about_winning(listed, tmp_path):
     as_json = cli_json("list", "--any-bc", cwd=tmp_path)["norms"]
     assert [float(row["abundance_error"]) for row in as_csv] == [row["abundance_error"] for row in as_json]
     assert as_json[3]["later_abundance"] is None and as_csv[3]["later_abundance"] == ""
-    cli("report", "--any-bc", "--out", "all", cwd=tmp_path)
-    assert [row["verdict"] for row in csv.DictReader((tmp_path / "all/best.csv").read_text().splitlines())] == [
-        row["verdict"] for row in as_csv
-    ]
+    assert [
+        row["verdict"] for row in csv.DictReader((tmp_path / "normscope-report/best.csv").read_text().splitlines())
+    ] == [row["verdict"] for row in as_csv]
     assert WHAT_ROBUST_MEANS in cli("search-private", "--from-run", 1, "--players", 10, cwd=tmp_path).stderr
 
 
