@@ -60,3 +60,14 @@ def undisturbed(searched):
 def in_python_terms():
     """Messages are worded for Python unless a test says otherwise, whatever an earlier test did."""
     wording.use_flags(False)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """`saved(content)` is the path of a file with that text."""
+
+    def save(content):
+        (tmp_path / "list").write_text(content, encoding="utf-8")
+        return tmp_path / "list"
+
+    return save

@@ -9,15 +9,6 @@ from normscope.runner.files.lists.norms import read_named_norms, read_norms
 MINE, L1, L6 = map(parse_norm, ["173801576886", "L1", "L6"])
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "list").write_text(content, encoding="utf-8")
-        return tmp_path / "list"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -15,15 +15,6 @@ A, B = 147679581622, 149314410934
 NUMBERS = [0.99, 0.25, 0.25, 0.5]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "list").write_text(content, encoding="utf-8")
-        return tmp_path / "list"
-
-    return save
-
-
 def savetxt(values, **options):
     stream = io.StringIO()
     np.savetxt(stream, values, **options)

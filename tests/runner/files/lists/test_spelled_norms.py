@@ -9,15 +9,6 @@ from normscope.runner.files.lists.rules import read_rules
 L1, L2, L6, STRIKES = map(parse_norm, ["L1", "L2", "L6", "Two Strikes"])
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "list").write_text(content, encoding="utf-8")
-        return tmp_path / "list"
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [
