@@ -15,7 +15,7 @@ from normscope.runner.store.connection import reading
 from normscope.runner.store.read import decoded
 
 _COLUMNS = ["id", "class", "verdict", "cooperation", "cooperation_error", "rival", "gain", "gain_error"]
-_SCHEMA = """CREATE TABLE IF NOT EXISTS estimates (
+_SCHEMA = """CREATE TABLE IF NOT EXISTS {name} (
     run               INTEGER NOT NULL REFERENCES runs,
     block             INTEGER NOT NULL,
     id                TEXT NOT NULL,
@@ -23,30 +23,27 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS estimates (
     verdict           TEXT NOT NULL,
     cooperation       REAL NOT NULL,
     cooperation_error REAL NOT NULL,
-    rival             TEXT,
+    {own},
+    PRIMARY KEY (run, block, id)
+) WITHOUT ROWID"""
+_ESTIMATES = _SCHEMA.format(
+    name="estimates",
+    own="""rival             TEXT,
     gain              REAL,
-    gain_error        REAL,
-    PRIMARY KEY (run, block, id)
-) WITHOUT ROWID"""
+    gain_error        REAL""",
+)
 _OF_CONTESTS = [f"{name}{error}" for name in QUANTITIES for error in ("", "_error")]
-_CONTESTS = f"""CREATE TABLE IF NOT EXISTS contests (
-    run               INTEGER NOT NULL REFERENCES runs,
-    block             INTEGER NOT NULL,
-    id                TEXT NOT NULL,
-    class             TEXT,
-    verdict           TEXT NOT NULL,
-    cooperation       REAL NOT NULL,
-    cooperation_error REAL NOT NULL,
-    {" ".join(f"{name} REAL," for name in _OF_CONTESTS)}
-    test              TEXT NOT NULL,
-    PRIMARY KEY (run, block, id)
-) WITHOUT ROWID"""
+_CONTESTS = _SCHEMA.format(
+    name="contests",
+    own=f"""{" ".join(f"{name} REAL," for name in _OF_CONTESTS)}
+    test              TEXT NOT NULL""",
+)
 _CHUNK = 20_000  # rows that are read at a time
 
 
 def table(kind: type[Estimated], k: int) -> ResultsTable:
     if kind is Tested:
-        return ResultsTable("estimates", _COLUMNS, _encode, lambda rows: _tested(rows, k), _SCHEMA, format_version=2)
+        return ResultsTable("estimates", _COLUMNS, _encode, lambda rows: _tested(rows, k), _ESTIMATES, format_version=2)
     columns = [*_COLUMNS[:5], *_OF_CONTESTS, "test"]
     return ResultsTable("contests", columns, _encode, lambda rows: _evolved(rows, k), _CONTESTS, format_version=3)
 
