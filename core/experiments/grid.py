@@ -13,7 +13,7 @@ from normscope.core.experiments.experiment import FREE, SYMBOLS, Experiment, axi
 from normscope.core.experiments.plans import plans_of
 from normscope.core.interface.arrays import Floats
 from normscope.core.interface.display import Listing, Table, frame, html_result, html_table, with_error
-from normscope.core.interface.errors import Caveat
+from normscope.core.interface.errors import Caveat, callers_level
 from normscope.core.interface.wording import WHAT_ROBUST_MEANS
 from normscope.core.populations.competition import Competition
 from normscope.core.populations.evolution import Evolution
@@ -76,10 +76,10 @@ class Grid(Listing[R]):
         more = f"There are {rest:,} more warnings. The tidy table and JSON have each beside its point."
         return [*self.warnings[:_MOST_WARNINGS], *[more] * (rest > 0)]
 
-    def announce(self, stacklevel: int) -> None:
+    def announce(self) -> None:
         """A program that reads only the estimates must still hear of the warnings."""
         for warning in self.first_warnings:
-            warn(warning, Caveat, stacklevel + 1)
+            warn(warning, Caveat, callers_level())
 
     @property
     def answer(self) -> Any:

@@ -13,7 +13,7 @@ from normscope.core.experiments.checking import experiment_of, with_norm
 from normscope.core.experiments.experiment import Experiment
 from normscope.core.experiments.ranking import FINALISTS, MEASURES, Change, Ranking, one_cell_changes
 from normscope.core.interface.arguments import check_seed, choice, is_several
-from normscope.core.interface.errors import Caveat, InputError, PassedOver
+from normscope.core.interface.errors import Caveat, InputError, PassedOver, callers_level
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import NormLike, as_norm
 from normscope.core.populations.players import listed
@@ -39,7 +39,7 @@ def assess(norms: NormOrFile | Iterable[NormOrFile], **keywords: Unpack[AssessKe
     for result in assessment_in_stages(norms_in(norms), **keywords):  # noqa: B007 (the last is the whole)
         pass
     for warning in result.warnings:
-        warnings.warn(warning, Caveat, 3)
+        warnings.warn(warning, Caveat, callers_level())
     return result
 
 
@@ -62,7 +62,7 @@ def _norm_or_file(given: Any) -> list[Norm]:
 
     norms, notes = read_named_norms(Path(given), MOST_NORMS)
     for note in notes:
-        warnings.warn(f"{given}: {note}", PassedOver, 6)
+        warnings.warn(f"{given}: {note}", PassedOver, callers_level())
     return norms
 
 
@@ -99,7 +99,7 @@ def improve(norm: NormLike, by: str = "cooperation", **keywords: Unpack[ImproveK
     for result in ranking_in_stages(as_norm(norm), by, **keywords):  # noqa: B007 (the last is the whole)
         pass
     for warning in result.warnings:
-        warnings.warn(warning, Caveat, 3)
+        warnings.warn(warning, Caveat, callers_level())
     return result
 
 

@@ -86,7 +86,7 @@ def _experiment(checked: Callable[..., Experiment], norms: Norms, vary: Vary | N
     how = {name: keywords.pop(name, None) for name in ("db", "workers", "time_limit", "scheduler")}
     given = listed(norms, "norms")
     grid = conducted(checked(given, vary=vary, **keywords), **how)
-    grid.announce(4)
+    grid.announce()
     grid = with_hints(grid, given)
     return grid if vary is not None else grid.answer
 

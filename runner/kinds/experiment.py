@@ -70,7 +70,7 @@ class StoredExperiment(Kind):
 
     def result(self, db: Path, run: int, version: str) -> Any:
         grid = self.grid(db, run, version)
-        grid.announce(3)
+        grid.announce()
         return grid.answer
 
     def grid(self, db: Path, run: int, version: str) -> "Grid[Any]":

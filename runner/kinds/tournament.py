@@ -84,7 +84,7 @@ class StoredTournament(Kind):
 
     def result(self, db: Path, run: int, version: str) -> Any:
         grid = self.grid(db, run, version)
-        grid.announce(3)
+        grid.announce()
         return grid.answer
 
     def grid(self, db: Path, run: int, version: str) -> "Grid[Any]":
