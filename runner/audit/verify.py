@@ -1,4 +1,10 @@
-"""Rechecks a run of any kind. The norms of a search are held against the literal definition."""
+"""Rechecks a run of any kind. The norms of a search are held against the literal definition.
+
+All rows are added up and screened in floats, but the referee decides only a sample. So these faults are found only if
+it meets them: rows that were removed with the tallies changed to fit, a wrong class outside the core set, and an
+interval that is off by less than 1e-9 in c/b. A published run's intervals are not screened, and the estimate of a
+sampled run is not rechecked.
+"""
 
 import math
 from collections.abc import Callable, Iterator

@@ -141,6 +141,7 @@ def _reconsider(packed: Packed, choosing: Choosing, imitation: Imitation, key: i
         if new == old:
             return
         lead = _payoff(opinions, choosing, imitation.bc, other) - _payoff(opinions, choosing, imitation.bc, player)
+        # The last digit of exp can differ between systems, which changes a decision about once in 10¹⁶ steps.
         if _fraction(key + 3) >= 1 / (1 + math.exp(-imitation.selection * lead)):
             return
         for subject in range(players):

@@ -1,4 +1,12 @@
-"""Finds the CESS of one block: solve the flows, screen the tables, and turn those that remain into families."""
+"""Finds the CESS of one block, in these steps. A new kernel goes into `prepare` too.
+
+list    A table can respect several orders of value. Only its first listing is kept, so that no norm counts twice.
+bound   A flow is skipped if its commonest reputation alone would cause too much defection.
+settle  The flows are integrated, several at once in the processor's vector registers.
+screen  The values are computed in floats, and tables that are unstable by a wide margin are dropped.
+refine  For the rest, h, the values and the ends of the intervals are computed again with 32 digits.
+split   Each family is cut into rows whose members share one interval, and gets the paper's labels and its class.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
