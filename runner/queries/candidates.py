@@ -20,12 +20,8 @@ from normscope.core.common.arguments import (
 )
 from normscope.core.common.errors import pass_over
 from normscope.core.common.wording import how_to_resume
-from normscope.core.finite.model import (
-    USUAL_BC,
-    PopulationModel,
-    check_benefit,
-    check_selection,
-)
+from normscope.core.finite.model import USUAL_BC, PopulationModel, check_benefit, check_selection
+from normscope.core.finite.players import USUAL_PLAYERS
 from normscope.core.finite.search import lengths
 from normscope.core.finite.search.spaces import MOST_NUMBERED, Listed
 from normscope.core.finite.simulate.rivals import Robustness
@@ -60,7 +56,7 @@ def private_parameters(
     where: str | None = None,
     sample: int | None = None,
     keep_all: bool = False,
-    players: int = 50,
+    players: int = USUAL_PLAYERS,
     bc: float = USUAL_BC,
     min_cooperation: float = Robustness.min_cooperation,
     tolerance: float | None = None,
@@ -157,6 +153,11 @@ def _of_run(run: NormRun, selection: Selection) -> tuple[NormRows, str, GivenNam
     if run.is_partial:
         raise InputError(
             f"Run {run.number} of {run.db} is unfinished, so it lacks norms. `{how_to_resume(run.db)}` finishes it."
+        )
+    if run.parameters.is_imported:
+        pass_over(
+            f"Run {run.number} has its norms in the paper's labels, in which G may be another reputation than in its "
+            "file. All opinions start as G, so to test the norms as they were listed, give the file instead."
         )
     parts = [NormRows(part.cooperates, part.follow, part.other, part.classes) for part in selected(run, selection)]
     rows, about, names = NormRows.joined(parts), provenance(run, Selection()), run.parameters.given_names

@@ -15,10 +15,10 @@ from normscope.core.common.wording import for_caller, typed_command
 from normscope.core.public.search.listed import ListedFamilies, families_from_list
 from normscope.core.public.theory.model import PublicModel
 from normscope.core.sets.families import Families
-from normscope.core.sets.ids import to_keep
+from normscope.core.sets.ids import MOST_NAMES, canonical, to_keep
 from normscope.runner.engine.origin import origin_here
 from normscope.runner.engine.run import runs_if_any
-from normscope.runner.files.lists.norms import read_norms
+from normscope.runner.files.lists.norms import Listed, read_norms
 from normscope.runner.files.output import check_outputs
 from normscope.runner.kinds.imported import ImportedList
 from normscope.runner.kinds.parameters import checked
@@ -79,6 +79,7 @@ def store_list(file: PathLike, db: PathLike, **values: Any) -> Imported:
     parameters = given.model_copy(update={"reputations": listed.reputations, "names": names})
     found = families_from_list(listed.ids, listed.numbers, parameters.reputations, parameters.model)
     families, notes = found.families, listed.notes + on_names + _doubts(found, parameters.model)
+    notes += _if_g_has_moved(listed, parameters.model)
     message = " ".join([f"Imported {families.total:,} norms from {len(listed.ids):,} entries.", *notes])
     number = Writer(Path(db)).add_finished_run(
         parameters, families, _tally(families), time.monotonic() - began, message, origin_here(typed_command())
@@ -91,6 +92,24 @@ def _tally(families: Families) -> Tally:
     tables = len(np.unique(families.table_keys()))
     counts = {"norms": families.total, "rows": len(families), "families": tables, "core": families.total}
     return counts | {"core families": tables} | {f"class {name}": n for name, n in families.by_class().items()}
+
+
+def _if_g_has_moved(listed: Listed, model: PublicModel) -> list[str]:
+    """A name stays with its norm in the paper's labels. Under private opinions that may be another norm."""
+    places, k = list(listed.names)[:MOST_NAMES], listed.reputations
+    if not places:
+        return []
+    labelled = families_from_list(listed.ids[places], listed.numbers[places], k, model).families
+    stored = set(canonical(labelled.members(0, labelled.total)[1], k, keeps_g=True).tolist())
+    given = canonical(listed.ids[places], k, keeps_g=True).tolist()
+    moved = [listed.names[place] for place, id in zip(places, given, strict=True) if id not in stored]
+    if not moved:
+        return []
+    who = moved[0] + (f" and {len(moved) - 1:,} more" if moved[1:] else "")
+    return [
+        f"In the paper's labels, the G of {who} is another reputation than in the file. Simulations start with G, so "
+        "to simulate such a norm as it was listed, give the file, and not its name or this run."
+    ]
 
 
 def _doubts(found: ListedFamilies, model: PublicModel) -> list[str]:

@@ -155,3 +155,14 @@ def test_list_ends_quietly_when_its_reader_does(full_db):
         assert job.stdout.readline().split()[0] == b"id"
         job.stdout.close()
         assert (job.stderr.read().decode().splitlines()[1:], job.wait(60)) == ([], 0)
+
+
+def test_a_norm_whose_g_moves_is_not_quietly_simulated_under_its_name(tmp_path):
+    """Initiation's commonest reputation is N. With the labels exchanged it is another norm, which ALLD beats."""
+    (tmp_path / "moved.txt").write_text("Kept=146030590244\nMine=154112621718\n")
+    (tmp_path / "kept.txt").write_text("Kept=146030590244\n154112621718\n")
+    assert "the G of" not in cli("import", "kept.txt", cwd=tmp_path).stderr
+    assert "the G of Mine is another reputation" in cli("import", "moved.txt", cwd=tmp_path).stderr
+    brief = "--players", 4, "--sweeps", 64, "--warm-up", 2, "--workers", 1
+    assert "G may be another" in cli("search-private", "--from-run", 1, *brief, cwd=tmp_path).stderr
+    assert "G may be another" not in cli("search-private", "moved.txt", *brief, cwd=tmp_path).stderr
