@@ -22,7 +22,7 @@ EXACT = [
     {},
     {"mu_e": 0, "mu_a": 1e-6},
     {"mu_e": 1e-6, "mu_a": 1e-6},
-    {"mu_e": 0.2, "mu_a": 1e-6},  # none of its norms is stable at the paper's ratios, so only their number is compared
+    {"mu_e": 0.2, "mu_a": 1e-6},
     {"mu_e": 0.004, "mu_a": 2e-4},
     {"mu_e": 0.2, "mu_a": 0.05, "min_cooperation": 0.5},
     {"reputations": 4, "sample": 2_000_000},
@@ -41,7 +41,7 @@ def digest(parameters, width=1.0):
     for block in range(task.space.blocks):
         families = search_block(task, block).families
         total += families.total
-        for bc in task.ratios or PAPER_RATIOS:
+        for bc in task.ratios or (*PAPER_RATIOS, 30, 99):  # at the highest μe, no norm is stable up to 10
             stable = families.stable_from(bc, bc)
             listable = stable.k <= 3
             hashed.update(np.sort(stable.members(0, stable.total)[1]).tobytes() if listable else b"%d" % stable.total)
