@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from normscope.cli.outputs import OUTPUTS_OF, Outputs
 from normscope.core.common.errors import pass_over
-from normscope.core.common.parameters import PARAMETERS, name_for
+from normscope.core.common.parameters import PARAMETERS
 from normscope.runner.questions import question_named
 from normscope.runner.questions.groups import ShardDone
 from normscope.runner.questions.question import Question
@@ -56,7 +56,7 @@ def with_config(flags: P, config: Path | None, command: str, ignored: tuple[str,
         del values["mu"]
     if len(values.get("bc", ())) == 1:
         [values["bc"]] = values["bc"]
-    axes = {name_for(name): axis for name, axis in values.pop("vary", {}).items()}
+    axes = values.pop("vary", {})
 
     usable = flags.takes.keys() - set(ignored)
     unused = [name for name in values if name not in usable]

@@ -1,6 +1,5 @@
 """The flags that the commands which are no questions share, beside those of a class of `Parameters`."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,17 +10,13 @@ from normscope.cli.flags import norm_names
 from normscope.core.common.arguments import shortened, whole_number
 from normscope.core.common.errors import InputError
 from normscope.core.common.parameters import PARAMETERS, flag_of
+from normscope.core.common.system import in_home
 
 
 def option(name: str, default: str = "", **settings: Any) -> Any:
     parameter = PARAMETERS[name]
     help = f"{parameter.help}  [default: {default}]" if default else parameter.help
     return Option(flag_of(name), metavar=parameter.metavar or None, help=help, **settings)
-
-
-def _in_home(path: Path) -> Path:
-    """No shell replaces the ~ of --db=~/x.db, and those of Windows replace none."""
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
 def number_option(flag: str, help: str) -> Any:
@@ -37,7 +32,7 @@ def number_option(flag: str, help: str) -> Any:
 
 
 NormText = Annotated[list[str], Argument(metavar="NORM", help=PARAMETERS["norm"].help, autocompletion=norm_names)]
-Db = Annotated[Path, option("db", callback=_in_home)]
+Db = Annotated[Path, option("db", callback=in_home)]
 WhichRun = Annotated[str | None, option("run", "the latest")]
 Reputations = Annotated[int | None, option("reputations", "3")]
 Config = Annotated[Path | None, option("config")]

@@ -68,6 +68,11 @@ class Outputs(Parameters):
             _write_csv(self.csv, result.rows())
         if self.plot:
             _draw(self.plot, lambda: self.figure(result), result)
+        if graph := self.given.get("graph"):
+            from normscope.figures.graph import write_graph
+
+            write_graph(result, graph)
+            note(f"Wrote {graph}.")
 
     def figure(self, result: Any) -> Any:
         return result.plot()
@@ -117,11 +122,6 @@ class _OfShow(Outputs):
 
     def write(self, result: Any) -> None:
         super().write(result)
-        if self.graph:
-            from normscope.figures.graph import write_graph
-
-            write_graph(result, self.graph)
-            note(f"Wrote {self.graph}.")
         if self.latex:
             from normscope.figures.latex import norm_table
 
@@ -153,11 +153,6 @@ class _OfSimulate(Outputs):
 
     def write(self, result: Any) -> None:
         super().write(result)
-        if self.graph:
-            from normscope.figures.graph import write_graph
-
-            write_graph(result, self.graph)
-            note(f"Wrote {self.graph}.")
         if self.matrix:
             from normscope.figures.finite.opinions import opinions_figure
 

@@ -12,17 +12,13 @@ from normscope.figures.canvas import BLUE, GREY, PALETTE, RED, literal
 from normscope.figures.panels import as_title, caption
 
 COLOURS = (*PALETTE[:-1], "#332288", "#882255", GREY)
+DASHES = ("-", "--", ":", "-.")  # for lines whose colours come again
 _FIXED: dict[object, str] = {ALLC: BLUE, ALLD: RED, "ALLC": BLUE, "ALLD": RED, "undecided": GREY}
 
 
 def colours_of(norms: Sequence[object]) -> list[str]:
     """ALLC and ALLD have the colours of C and D, whatever they or others are called. A strategy goes by its name."""
     return [_FIXED.get(norm, usual) for norm, usual in zip(norms, cycle(COLOURS))]
-
-
-def is_share(quantity: str) -> bool:
-    """Whether a quantity lies between 0 and 1, and is best drawn on all of that scale."""
-    return quantity.startswith(("cooperation", "abundance", "basin"))
 
 
 def caption_of(figure: Figure, lowest: Axes | None, topic: str, parts: Sequence[str], columns: int) -> None:

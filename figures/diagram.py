@@ -65,3 +65,7 @@ class _Zoom(Artist):
         factor = self.factor
         for part, name, size in self.sizes:
             getattr(part, f"set_{name}")(size * factor)
+
+
+def as_pair(place: complex) -> tuple[float, float]:
+    return place.real, place.imag

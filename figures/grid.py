@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
 
+from normscope.core.common import scales
 from normscope.core.common.grid import Curve, Grid, axes_to_draw
 from normscope.core.common.parameters import PARAMETERS, symbol_of, value_in_words
+from normscope.core.common.scales import is_share
 from normscope.figures.canvas import INK, MARKERS, literal, name_as_text
-from normscope.figures.captions import caption_of, colours_of, is_share, typeset
-from normscope.figures.panels import GivenAxes, colour_bar, key_beside, listed, panels
+from normscope.figures.captions import COLOURS, caption_of, colours_of, typeset
+from normscope.figures.panels import GivenAxes, colour_bar, columns_for, key_beside, listed, panels
 from normscope.figures.quantities import quantities_figure
 
-_ONLY_NAMES = "seed", "recipient_rule"  # numbers between which no line makes sense
 _MOST_MAPS, _MOST_LABELLED = 36, 48  # panels; cells of a map
+_WIDEST_ROW = 40  # characters that fit across a map
 
 
 class Line(NamedTuple):
@@ -57,22 +58,20 @@ def curves_figure(
     quantities = list(dict.fromkeys(curve.quantity for curve in curves))
     count = min(len(curves), _MOST_MAPS) if is_map else len(quantities)
     are_apart = len(listed(ax)) > 1  # the caller's axes may stand anywhere, so each needs its own labels
-    columns = 1 if not is_map or len(listed(ax)) == count else 2 if count == 4 else min(count, 3)
+    columns = 1 if not is_map or len(listed(ax)) == count else columns_for(count)
     rows = math.ceil(count / columns)
     size = (max(3.3, 2.4 * columns), 2.1 * rows + 0.6) if is_map else (3.4, 1.5 * rows + 1.2)
-    figure, axes = panels(size, ax, rows, columns)
-    for spare in axes[count:]:
-        spare.remove()
+    figure, axes = panels(size, ax, rows, columns, count=count)
 
     notes = list(grid.accuracy)
     if is_map:
-        _draw_maps(axes[:count], columns, names, values, curves[:count], are_apart)
+        _draw_maps(axes, columns, names, values, curves[:count], are_apart)
         notes += [f"the first {count} of {len(curves):,} maps"] if count < len(curves) else []
         notes += ["*: with a warning"] if any(curve.is_warned.any() for curve in curves) else []
     else:
         _draw_panels(axes, names[0], values[0], curves, norms, are_apart)
         notes += ["± one standard error"] if any(curve.error is not None for curve in curves) else []
-    caption_of(figure, None if ax is None else axes[count - 1], topic, [*part.caption, *grid.caption, *notes], columns)
+    caption_of(figure, None if ax is None else axes[-1], topic, [*part.caption, *grid.caption, *notes], columns)
     return figure
 
 
@@ -108,10 +107,11 @@ def _draw_panels(
 
 def draw_curves(ax: Axes, name: str, lines: Sequence[Line]) -> None:
     """A marker is hollow after a warning."""
-    places = sorted({x for line in lines for x in line.places}, key=_in_order)
-    is_numeric = name not in _ONLY_NAMES and all(type(x) in (int, float) for x in places)
+    places = sorted({x for line in lines for x in line.places}, key=scales.rank)
+    is_numeric = scales.is_numeric(name, places)
     shifts = (np.arange(len(lines)) - (len(lines) - 1) / 2) * min(0.12, 0.6 / len(lines))  # so that none hides another
-    for (label, colour, xs, curve), shift, marker in zip(lines, shifts, cycle(MARKERS)):
+    for i, ((label, colour, xs, curve), shift) in enumerate(zip(lines, shifts, strict=True)):
+        marker = MARKERS[(i + i // len(COLOURS)) % len(MARKERS)]  # a colour that comes again gets another one
         x = np.array(xs if is_numeric else [places.index(x) + shift for x in xs], float)
         order = np.argsort(x)
         x, y, is_warned = x[order], curve.value[order], curve.is_warned[order]
@@ -124,7 +124,7 @@ def draw_curves(ax: Axes, name: str, lines: Sequence[Line]) -> None:
     if not is_numeric:
         ax.set_xticks(range(len(places)), [literal(value_in_words(place)) for place in places])
         ax.set_xlim(-0.5, len(places) - 0.5)
-    elif _is_logarithmic(places):
+    elif scales.is_logarithmic(places):
         rate_scale(ax, places)
     elif all(isinstance(x, int) for x in places):
         ax.locator_params(axis="x", integer=True)
@@ -157,28 +157,19 @@ def rate_scale(axes: Axes, rates: list[float]) -> None:
         axes.set_xticks([0, *(10.0**power for power in powers)])  # a lower power would run into the 0
     if not positive or max(positive) < 30 * min(positive):  # too few powers of ten to label
         ticks = rates[:: math.ceil(len(rates) / 5)]
-        axes.set_xticks(ticks, [f"{rate:.3g}" for rate in ticks])
+        axes.set_xticks(ticks, scales.short_labels(ticks))
         axes.xaxis.set_minor_formatter(NullFormatter())
-
-
-def _is_logarithmic(values: Sequence[float]) -> bool:
-    """Whether the values lie more evenly on a logarithmic axis."""
-    positive = np.array([value for value in values if value > 0], float)
-    if len(positive) < 2 or positive[-1] < 5 * positive[0]:
-        return False
-    linear, logarithmic = (np.diff(x).max() / np.ptp(x) for x in (np.array(values, float), np.log(positive)))
-    return bool(logarithmic <= linear)
 
 
 def _draw_maps(
     axes: list[Axes], columns: int, names: list[str], values: list[Any], curves: list[Curve], are_apart: bool
 ) -> None:
     """Maps on one scale share their colours and a bar, so that they can be compared."""
-    scales = ["" if is_share(curve.quantity) else curve.quantity for curve in curves]
-    for place, (panel, curve, scale) in enumerate(zip(axes, curves, scales, strict=True)):
-        alike = [other for other in range(len(curves)) if scales[other] == scale]
+    units = ["" if is_share(curve.quantity) else curve.quantity for curve in curves]
+    for place, (panel, curve, unit) in enumerate(zip(axes, curves, units, strict=True)):
+        alike = [other for other in range(len(curves)) if units[other] == unit]
         levels = np.ma.masked_invalid([curves[other].value for other in alike])
-        _draw_map(panel, names, values, curve, (levels.min(), levels.max()) if scale else (0, 1))
+        _draw_map(panel, names, values, curve, (levels.min(), levels.max()) if unit else (0, 1))
         if are_apart or place == max(alike, key=lambda other: other % columns):
             colour_bar(panel.images[-1], (1.03, 0, 0.04, 1))
         if not are_apart and place + columns < len(axes):
@@ -189,19 +180,20 @@ def _draw_maps(
 
 def _draw_map(ax: Axes, names: list[str], values: list[Any], curve: Curve, limits: tuple[float, float]) -> None:
     """Each point has a cell of the same size, so nothing is drawn between points that was not simulated."""
-    orders = [sorted(range(len(own)), key=lambda i: _in_order(own[i])) for own in values]
+    orders = [scales.rising(own) for own in values]
     value, is_warned = curve.value[np.ix_(*orders)].T, curve.is_warned[np.ix_(*orders)].T
     image = ax.imshow(value, "viridis", clim=limits, origin="lower", aspect="auto", interpolation="none")
     for axis, name, own, order in zip((ax.xaxis, ax.yaxis), names, values, orders, strict=True):
         ticks = range(0, len(own), math.ceil(len(own) / 6))
-        labels = (own[order[i]] for i in ticks)
-        axis.set_ticks(ticks, [f"{x:.3g}" if isinstance(x, float) else value_in_words(x) for x in labels])
+        shown = [own[order[i]] for i in ticks]
+        are_floats = all(isinstance(x, float) for x in shown)
+        axis.set_ticks(ticks, scales.short_labels(shown) if are_floats else list(map(value_in_words, shown)))
         axis.set_label_text(_label(name))
     middle = sum(image.get_clim()) / 2
+    numbers = {place: _in_a_cell(level, curve.quantity) for place, level in np.ndenumerate(value)}
+    is_labelled = value.size <= _MOST_LABELLED and value.shape[1] * max(map(len, numbers.values())) <= _WIDEST_ROW
     for (y, x), level in np.ndenumerate(value):
-        is_labelled = value.size <= _MOST_LABELLED and value.shape[1] <= 8 and not np.isnan(level)
-        number = f"{level:z.2f}" if abs(level) < 100 else f"{level:.2g}"
-        if text := (number if is_labelled else "") + ("*" if is_warned[y, x] else ""):
+        if text := (numbers[y, x] if is_labelled else "") + ("*" if is_warned[y, x] else ""):
             ax.text(x, y, text, ha="center", va="center", size=6, c="black" if level > middle else "white")
     name = name_as_text(curve.of, 30)
     title = (": " if len(name + curve.quantity) < 28 else ":\n").join(filter(None, [name, curve.quantity]))
@@ -210,11 +202,11 @@ def _draw_map(ax: Axes, names: list[str], values: list[Any], curve: Curve, limit
     ax.set_title(title, size=8)
 
 
-def _in_order(value: Any) -> tuple[int, Any]:
-    """No value comes first, then numbers, and then words."""
-    if value is None or value == "none":
-        return 0, 0
-    return (2, value) if isinstance(value, str) else (1, value)
+def _in_a_cell(level: float, quantity: str) -> str:
+    """A small gain or margin keeps its sign and its size, on which a verdict may rest."""
+    if np.isnan(level):
+        return ""
+    return f"{level:z.2f}" if is_share(quantity) or level == 0 or 0.1 <= abs(level) < 100 else f"{level:.2g}"
 
 
 def _label(name: str) -> str:

@@ -57,9 +57,31 @@ def _is_broken_mathematics(text: str) -> bool:
 
 
 def panels(
-    size: tuple[float, float], ax: GivenAxes, rows: int = 1, columns: int = 1, widths: Sequence[float] | None = None
+    size: tuple[float, float],
+    ax: GivenAxes,
+    rows: int = 1,
+    columns: int = 1,
+    widths: Sequence[float] | None = None,
+    count: int | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure and its panels in reading order. `ax` may be one for each panel, or a single one, which is divided."""
+    """A figure and its panels in reading order, or only the first `count` of those.
+
+    `ax` may be one for each panel, or a single one, which is divided.
+    """
+    figure, grid = _grid_of_panels(size, ax, rows, columns, widths)
+    while count and len(grid) > count:
+        grid.pop().remove()
+    return figure, grid
+
+
+def columns_for(count: int) -> int:
+    """For so many panels of one size."""
+    return 2 if count == 4 else min(count, 3)
+
+
+def _grid_of_panels(
+    size: tuple[float, float], ax: GivenAxes, rows: int, columns: int, widths: Sequence[float] | None
+) -> tuple[Figure, list[Axes]]:
     if ax is None:
         figure = StyledFigure(size, layout="constrained")
         return figure, list(figure.subplots(rows, columns, squeeze=False, width_ratios=widths).flat)

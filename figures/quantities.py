@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from normscope.core.common.result import Quantity, Result
+from normscope.core.common.scales import is_share
 from normscope.figures.canvas import INK, PALETTE, literal, name_as_text
-from normscope.figures.captions import caption_of, is_share
+from normscope.figures.captions import caption_of
 from normscope.figures.panels import GivenAxes, panels
 
 _MOST_BARS = 48  # in one panel
@@ -21,12 +22,9 @@ def quantities_figure(result: Result, ax: GivenAxes = None) -> Figure:
     columns = 2 if len(by_name) > 1 else 1
     rows = max(1, -(-len(by_name) // columns))
     size = 0.6 + 2.8 * columns, rows * (0.7 + 0.17 * min(most, _MOST_BARS)) + 0.7
-    figure, axes = panels(size, ax, rows, columns)
+    figure, axes = panels(size, ax, rows, columns, count=max(1, len(by_name)))
     for panel, (name, quantities) in zip(axes, by_name.items(), strict=False):
         _draw_bars(panel, name, quantities[:_MOST_BARS])
-    used = max(1, len(by_name))
-    for spare in axes[used:]:
-        spare.remove()
 
     notes = [f"the first {_MOST_BARS} of {most:,} bars"] if most > _MOST_BARS else []
     estimated = [name for name, quantities in by_name.items() if any(one.error is not None for one in quantities)]
@@ -36,7 +34,7 @@ def quantities_figure(result: Result, ax: GivenAxes = None) -> Figure:
         notes.append("basins ± their accuracy")
     if result.warnings:
         notes.append("with a warning")
-    caption_of(figure, None if ax is None else axes[used - 1], result.topic, [*result.caption, *notes], columns)
+    caption_of(figure, None if ax is None else axes[-1], result.topic, [*result.caption, *notes], columns)
     return figure
 
 

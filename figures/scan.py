@@ -19,7 +19,7 @@ def scan_figure(scan: Scan, ax: GivenAxes = None) -> Figure:
     mu, points, threshold = np.array(scan.mu), scan.points(), scan.analyses[0].model.min_cooperation
     cooperation, low, high = (np.array([p[key] for p in points]) for key in ("cooperation", "bc_low", "bc_high"))
     top.plot(mu, cooperation, "o-", c=INK, ms=2.5)
-    top.axhline(threshold, c=GREY, ls="--", lw=0.8, label=f"a CESS needs {threshold:g}")
+    top.axhline(threshold, c=GREY, ls="--", lw=0.8, label=f"a CESS needs {threshold:.15g}")
     top.set(ylabel="cooperation\nlevel $p_c$")
     entitle(top, literal(":\n".join(scan.heading.rsplit(": ", 1)), 56), size=8)
     key(top, *top.get_legend_handles_labels())

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from normscope.core.common.arrays import Floats
+from normscope.core.common.scales import short_labels
 from normscope.core.public.theory.model import PUBLIC, PublicModel
 from normscope.core.public.theory.taxonomy import CLASSES, UNCLASSIFIED
 from normscope.figures.canvas import GREY, INK, MARKERS, PALETTE, class_colour, literal
@@ -122,16 +123,14 @@ def map_figure(points: list[Point], ax: GivenAxes = None) -> tuple[Figure, Axes]
     if len(listed(ax)) == 1:  # one ax is rarely wide enough for a row
         columns = math.ceil(math.sqrt(len(levels) * len(names)))
     rows = math.ceil(len(levels) * len(names) / columns)
-    figure, grid = panels((3.0 * columns, 2.75 * rows + 0.2), ax, rows, columns)
     maps = [(level, name) for level in levels for name in names]
-    for place, ((level, name), axes) in enumerate(zip(maps, grid, strict=False)):
+    figure, grid = panels((3.0 * columns, 2.75 * rows + 0.2), ax, rows, columns, count=len(maps))
+    for place, ((level, name), axes) in enumerate(zip(maps, grid, strict=True)):
         counts = np.array([[float(by_type[PublicModel(e, a, level)][name]) for e in mu_e] for a in mu_a])
         _draw_map(axes, counts, mu_e, mu_a)
         title = f"{name}, $p_c \\geq$ {level:.6g}" if len(levels) > 1 else name
         axes.set_title(lettered(place, title), loc="left")
-    for unused in grid[len(maps) :]:
-        unused.remove()
-    return figure, grid[len(maps) - 1]
+    return figure, grid[-1]
 
 
 def _by_type(classes: dict[str, int]) -> Counter[str]:
@@ -151,6 +150,6 @@ def _draw_map(axes: Axes, counts: Floats, mu_e: list[float], mu_a: list[float]) 
     colour_bar(image, (1.03, 0, 0.05, 1), label="norms", ticks=ticks, format=EngFormatter(sep=""))
     for axis, rates in ((axes.xaxis, mu_e), (axes.yaxis, mu_a)):
         places = range(0, len(rates), math.ceil(len(rates) / _MOST_TICKS))
-        axis.set_ticks(places, [f"{rates[place]:.2g}" for place in places])
+        axis.set_ticks(places, short_labels([rates[place] for place in places], 2))
     axes.tick_params("x", labelrotation=90)  # side by side, small rates would run into each other
     axes.set(xlabel=r"$\mu_e$", ylabel=r"$\mu_a$")

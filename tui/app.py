@@ -19,7 +19,7 @@ from typing import Any, ClassVar
 from textual import on, work
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
-from textual.screen import ModalScreen, Screen
+from textual.screen import Screen
 
 from normscope.core.common.compilation import compiling
 from normscope.core.common.system import HANG_UP
@@ -174,9 +174,8 @@ class Normscope(Watching, TypingAhead):
     def action_help(self) -> None:
         from normscope.tui.screens.help import Help
 
-        own = getattr(self.screen, "HELP", "")
-        if own or not isinstance(self.screen, ModalScreen):
-            self.push_screen(Help(getattr(self.screen, "NAME", ""), own))
+        if name := getattr(self.screen, "NAME", None):  # a small dialog has none
+            self.push_screen(Help(name))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if isinstance(screen, View):

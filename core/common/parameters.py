@@ -42,7 +42,36 @@ def _file(help: str) -> Parameter:
     return Parameter("file", "FILE", help)
 
 
-_WHO = {
+# These say where and how the work is done, and change no result.
+EXECUTION = {
+    "db": _file("The database."),
+    "workers": Parameter("whole", "N", "Threads, or processes for a run."),
+    "time_limit": Parameter("text", "90s|30m|4h", "Stop by then, with nothing lost."),
+    "scheduler": Parameter("text", "ADDRESS", "Send blocks to this Dask scheduler."),
+    "shard": Parameter("text", "I/N", "Do only part I of N, in a database of its own."),
+    "shard_db": _file("Keep the shard there, and leave out what --db has already."),
+    "name": Parameter("text", "NAME", "A name for the run, which --run then takes."),
+    "partial": _flag("Compute nothing, and give the points that are finished in --db."),
+}
+# These say what a command reads and writes beside its question.
+OUTPUTS = {
+    "config": _file("Parameters as JSON or TOML. Flags win."),
+    "json": _flag("Print JSON."),
+    "csv": _file("Write the results and all parameters, as tidy rows."),
+    "plot": _file("Draw the result: .pdf, .svg or .png."),
+    "methods": _flag("Give a methods paragraph for a paper."),
+    "graph": _file("Draw the transition graph."),
+    "latex": _file("Write the prescriptions as a LaTeX table."),
+    "matrix": _file("Draw who thinks what of whom at the end."),
+    "payoffs": _file("Write the payoffs at each mixture as CSV."),
+    "fixation": _file("Write all fixation probabilities: .csv or .npz."),
+    "course": _file("Draw the time course in groups."),
+    "colour": Parameter("word", "basins|speed|cooperation", "What colours the triangle."),
+    "common": _file("Write the IDs that are in every core set."),
+    "out": Parameter("file", "FOLDER", "Where to write it."),
+}
+PARAMETERS = {
+    # Who plays
     "norm": Parameter("norm", "NORM", "An ID, a name, bits, prescriptions or a file, after Name= if you like."),
     "norms": Parameter(
         "norms", "NORM", "IDs, names, prescriptions or files, each as one argument, or L1..L8. Name=NORM names one."
@@ -51,8 +80,7 @@ _WHO = {
     "strategies": Parameter("text", "RULE…", "The action rules that compete."),
     "players": Parameter("whole", "N", "The size of the population.", "number of players", "N"),
     "each_alone": Parameter("switch", "", "A population for each norm, or one mixture of them."),
-}
-_GAME = {
+    # The game
     "bc": Parameter("number", "X,X,…", "The ratio of benefit to cost, or several.", "benefit to cost", "b/c"),
     "mu": _rate("μ", "error rates", "Both μe and μa."),
     "mu_e": _rate("μe", "implementation error", "Rate of implementation errors."),
@@ -67,8 +95,7 @@ _GAME = {
     "recipient_rule": Parameter(
         "whole", "N", "Bit 4X + 2Y + A of N makes the recipient G. For two reputations.", "recipient rule", "R2"
     ),
-}
-_OPINIONS = {
+    # Opinions
     "opinions": _word("opinions", "private|public", "Each player's own, or one observer's."),
     "observation": Parameter(
         "number", "Q", "Probability that a third party sees a round.", "probability of observing", "q"
@@ -89,13 +116,11 @@ _OPINIONS = {
     ),
     "board": Parameter("whole", "Q", "Observers who vote on each public reputation.", "members of the board", "Q"),
     "votes": Parameter("whole", "T", "The votes that G needs.", "votes for G", "T"),
-}
-_MODELS = {
+    # Other models
     "model": Parameter("model", "FILE.py:CLASS", "A model of your own, in the place of the built-in one.", "model"),
     "set": Parameter("text", "NAME=VALUE", "Set a field of your own model."),
     "mean_field": _flag("Take the reputations of `dynamics`, and simulate nothing. One norm judges."),
-}
-_EVOLUTION = {
+    # Evolution
     "selection": Parameter("number", "β", "The strength of selection.", "strength of selection", "β"),
     "mutation": Parameter("number", "u", "The probability of a mutation in a step.", "mutation", "u"),
     "live": _flag("Let norms spread while opinions persist, and do not start each mixture afresh."),
@@ -110,8 +135,7 @@ _EVOLUTION = {
     ),
     "against": Parameter("text", "FIELD", "The norms to hold: a file of norms, a stored tournament, or all."),
     "about": Parameter("text", "NORM", "Say who invades this norm, and whom it invades."),
-}
-_VERDICTS = {
+    # Verdicts
     "min_cooperation": Parameter(
         "number", "X", "The cooperation that a norm must reach.", "cooperation to reach", "threshold"
     ),
@@ -126,8 +150,7 @@ _VERDICTS = {
     "mutants": Parameter("text", "N|all", "How many mutants to list, best first."),
     "discount": Parameter("number", "W", "The discount in the continuation payoffs."),
     "limit": Parameter("whole", "N", "How many rows to print."),
-}
-_SAMPLING = {
+    # Sampling
     "sweeps": Parameter("whole", "N", "Measured sweeps of N rounds, in all replicates together.", "sweeps", "sweeps"),
     "warm_up": Parameter("whole", "N", "Sweeps before each replicate is measured.", "warm-up", "warm-up"),
     "leader_sweeps": Parameter(
@@ -135,8 +158,7 @@ _SAMPLING = {
     ),
     "sample": Parameter("whole", "N", "Draw only N, and estimate the whole.", "sample", "sample"),
     "seed": Parameter("whole", "N", "The same seed gives the same result.", "seed", "seed"),
-}
-_WHICH_NORMS = {
+    # Which norms
     "second_order": _flag("Only norms that ignore the donor's reputation."),
     "where": Parameter("text", "PATTERN", "Only norms that match, as in 'GB:DN:* BG:[CD]N'.", "pattern", "pattern"),
     "rules": _file("Only these assignment rules (an RD_list)."),
@@ -148,52 +170,11 @@ _WHICH_NORMS = {
     "core": _flag("The norms that are a CESS for all b/c from 1.1 to 10. This is the default."),
     "any_bc": _flag("All norms of the run, each a CESS at some b/c."),
     "class_": Parameter("text", "CLASS", "Only these classes, such as C2P1R1 or C2,C3.", "class", "class"),
-}
-# These say where and how the work is done, and change no result.
-EXECUTION = {
-    "db": _file("The database."),
-    "workers": Parameter("whole", "N", "Threads, or processes for a run."),
-    "time_limit": Parameter("text", "90s|30m|4h", "Stop by then, with nothing lost."),
-    "scheduler": Parameter("text", "ADDRESS", "Send blocks to this Dask scheduler."),
-    "shard": Parameter("text", "I/N", "Do only part I of N, in a database of its own."),
-    "shard_db": _file("Keep the shard there, and leave out what --db has already."),
-    "name": Parameter("text", "NAME", "A name for the run, which --run then takes."),
-    "partial": _flag("Compute nothing, and give the points that are finished in --db."),
-}
-_OTHERS = {
+    **EXECUTION,
     "run": Parameter("text", "RUN", "Which run: its number or its name."),
     "vary": Parameter("axes", "NAME=VALUES", "Make a grid, with a result for each combination of these values."),
+    **OUTPUTS,
 }
-# These say what a command reads and writes beside its question.
-OUTPUTS = {
-    "config": _file("Parameters as JSON or TOML. Flags win."),
-    "json": _flag("Print JSON."),
-    "csv": _file("Write the results and all parameters, as tidy rows."),
-    "plot": _file("Draw the result: .pdf, .svg or .png."),
-    "methods": _flag("Give a methods paragraph for a paper."),
-    "graph": _file("Draw the transition graph."),
-    "latex": _file("Write the prescriptions as a LaTeX table."),
-    "matrix": _file("Draw who thinks what of whom at the end."),
-    "payoffs": _file("Write the payoffs at each mixture as CSV."),
-    "fixation": _file("Write all fixation probabilities: .csv or .npz."),
-    "course": _file("Draw the time course in groups."),
-    "colour": Parameter("word", "basins|speed|cooperation", "What colours the triangle."),
-    "common": _file("Write the IDs that are in every core set."),
-    "out": Parameter("file", "FOLDER", "Where to write it."),
-}
-PARAMETERS = (
-    _WHO
-    | _GAME
-    | _OPINIONS
-    | _MODELS
-    | _EVOLUTION
-    | _VERDICTS
-    | _SAMPLING
-    | _WHICH_NORMS
-    | EXECUTION
-    | _OTHERS
-    | OUTPUTS
-)
 
 
 def flag_of(name: str) -> str:

@@ -253,3 +253,8 @@ def user_id() -> int:
     if sys.platform == "win32":
         return 0
     return os.getuid()
+
+
+def in_home(path: str | os.PathLike[str]) -> Path:
+    """The path with its ~ replaced. No shell does that in --db=~/x.db, and those of Windows never do."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)

@@ -290,6 +290,14 @@ class PopulationModel:
         return [name for name in OPTIONS if name not in known and getattr(self, name) != getattr(PopulationModel, name)]
 
     @property
+    def in_use(self) -> dict[str, Any]:
+        """The options that are not at their defaults, and have an effect."""
+        return {name: getattr(self, name) for name in self.beyond(self.idle)}
+
+    def caption_of_evolution(self, players: int, bc: float, selection: float) -> list[str]:
+        return [f"N = {players}", *self.headings.values(), f"b/c = {bc:.15g}", f"β = {selection:.15g}"]
+
+    @property
     def columns(self) -> dict[str, Any]:
         """What a tidy row says of it."""
         return {name: getattr(self, name) for name in OPTIONS}

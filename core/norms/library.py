@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from normscope.core.common.errors import InputError
 from normscope.core.common.files import Limits, Text, is_same_file, read_text
+from normscope.core.common.system import in_home
 from normscope.core.norms import catalogue
 from normscope.core.norms.norm import checked_name
 from normscope.core.norms.scanner import words
@@ -43,7 +44,7 @@ class Entry(NamedTuple):
 
 def location() -> Path:
     if chosen := os.environ.get(VARIABLE, "").strip():
-        return Path(os.path.expanduser(chosen))  # noqa: PTH111 (it never raises)
+        return in_home(chosen)
     from platformdirs import user_data_path  # most commands name no norm of the library
 
     return user_data_path("normscope", appauthor=False) / "library.txt"

@@ -13,7 +13,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import permutations, product
-from pathlib import Path
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
@@ -22,6 +21,7 @@ from normscope.core.common.arguments import is_several, listed, shortened, whole
 from normscope.core.common.arrays import Floats
 from normscope.core.common.errors import InputError, remark
 from normscope.core.common.files import Text
+from normscope.core.common.system import in_home
 from normscope.core.norms import catalogue, library
 from normscope.core.norms.letters import ACTIONS, LETTERS, letters
 from normscope.core.norms.norm import Norm, are_bits, other_readings
@@ -66,7 +66,7 @@ def _parse(text: str, reputations: int | None, look_up: Callable[[str], AnyNorm]
     name, text = (None, str(text)) if is_file_name(text) and _exists(text) else split_name(str(text))
     head, k = before_clauses(text), None if reputations is None else whole_number(reputations, "reputations")
     if is_file_name(head):
-        norm = _with_reputations(read_norm(_path(head)), k)
+        norm = _with_reputations(read_norm(in_home(head.strip())), k)
     elif re.match(r'\s*\{\s*"', text):
         norm, head = _with_reputations(from_json(text), k), text
     elif text.strip() and not head.strip():
@@ -162,12 +162,8 @@ def is_file_name(text: object) -> bool:
     return str(text).strip().lower().endswith(".json")
 
 
-def _path(text: object) -> Path:
-    return Path(os.path.expanduser(str(text).strip()))  # noqa: PTH111 (it never raises)
-
-
 def _exists(text: object) -> bool:
-    return os.path.exists(_path(text))  # noqa: PTH110 (likewise)
+    return os.path.exists(in_home(str(text).strip()))  # noqa: PTH110 (it never raises)
 
 
 def _with_reputations(norm: AnyNorm, reputations: int | None) -> AnyNorm:

@@ -127,4 +127,4 @@ def _below(a: Decimal, b: Decimal) -> bool:
 
 
 def _spelled(ratios: tuple[float, ...]) -> str:
-    return "b/c = " + ", ".join(f"{bc:g}" for bc in ratios) if ratios else "none of the run's ratios"
+    return "b/c = " + ", ".join(f"{bc:.15g}" for bc in ratios) if ratios else "none of the run's ratios"

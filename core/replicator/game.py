@@ -21,6 +21,10 @@ class Mixed:
     cooperation: Floats  # the help that is intended
     tie: Floats  # payoffs that are this close cannot be told apart
 
+    def velocity(self, x: Floats) -> Floats:
+        """dx/dt of the replicator equation, where x are the shares in these mixtures."""
+        return np.asarray(x * (self.payoffs - (x * self.payoffs).sum(axis=1, keepdims=True)))
+
 
 @dataclass(frozen=True)
 class Game:

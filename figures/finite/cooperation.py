@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from normscope.core.finite.evolve.competition import Competition
 from normscope.core.finite.evolve.groups import InGroups
 from normscope.core.finite.live.result import LiveEvolution
 from normscope.core.finite.simulate.simulation import Simulation
-from normscope.figures.captions import COLOURS, colours_of, typeset
+from normscope.figures.captions import COLOURS, DASHES, colours_of, typeset
 from normscope.figures.finite.captions import mixture, results_in, settings, shared_and_own
 from normscope.figures.finite.groups import course_figure
 from normscope.figures.finite.live import live_figure
@@ -58,11 +58,10 @@ def time_figure(
     shared, labels = _shared_and_labels(results, [settings(result) for result in results])
     figure, (axes,) = panels((3.7, 2.9), ax)
     lines = []
-    for result, label, colour in zip(results, labels, cycle(COLOURS)):
-        bounds, course = result.time_course
-        sweeps = (bounds[:-1] + 1 + bounds[1:]) / 2
+    for result, label, (dashes, colour) in zip(results, labels, cycle(product(DASHES, COLOURS))):
+        sweeps, course = result.time_course.middles, result.time_course.cooperation
         axes.fill_between(sweeps, course.min(0), course.max(0), color=colour, alpha=0.2, lw=0)
-        lines += axes.plot(sweeps, mean_and_error(course)[0], c=colour, label=label)
+        lines += axes.plot(sweeps, mean_and_error(course)[0], c=colour, ls=dashes, label=label)
     if len(warm_ups := {result.sampling.warm_up for result in results}) == 1 and (end := warm_ups.pop()):
         lines.append(axes.axvline(end, c="0.5", lw=0.6, ls=":", label="end of warm-up"))
     axes.set(xscale="log", xlabel="sweeps", ylabel=_quantity(results), ylim=(-0.02, 1.02), xmargin=0)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import permutations
+from typing import TypeGuard
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,19 +17,19 @@ from normscope.core.finite.evolve.evolution import Evolution
 from normscope.core.finite.live.result import LiveEvolution
 from normscope.figures.canvas import GREY, INK, name_as_text
 from normscope.figures.captions import colours_of, typeset
-from normscope.figures.diagram import diagram
-from normscope.figures.finite.captions import MOST_PANELS, probability, settings
+from normscope.figures.diagram import as_pair, diagram
+from normscope.figures.finite.captions import MOST_PANELS, probability, settings, shared_and_own
 from normscope.figures.finite.takeovers import Outcome, takeovers_figure
-from normscope.figures.panels import as_title, entitle, panels
+from normscope.figures.panels import as_title, columns_for, entitle, panels
 
 _MOST_NORMS = 5
 _RADIUS = 0.27  # of a norm's circle; the corners are 1 from the centre
 _LETTER, _LINE = 0.085, 0.14  # inches
 
 
-def has_corners(norms: int, is_tournament: bool) -> bool:
+def has_corners(result: Outcome) -> TypeGuard[Evolution]:
     """Whether each norm gets a corner. Otherwise the picture is of the flows between the leaders."""
-    return norms <= _MOST_NORMS and not is_tournament
+    return isinstance(result, Evolution) and len(result.norms) <= _MOST_NORMS
 
 
 def check_drawable(panels: int) -> None:
@@ -48,14 +49,13 @@ def evolution_figure(evolutions: Outcome | Sequence[Outcome], ax: Axes | None = 
     check_drawable(len(given))
     if ax is not None and len(given) > 1:
         raise InputError("One ax has room for one result. Leave it out, or draw each result on its own.")
-    few = [one for one in given if isinstance(one, Evolution) and has_corners(len(one.norms), False)]
+    few = [one for one in given if has_corners(one)]
     return _polygons(few, ax) if len(few) == len(given) else takeovers_figure(given, ax)
 
 
 def outcomes_in(results: Sequence[Competition]) -> list[Outcome]:
     """What is drawn of these results. Their courses in groups are too, where the picture is of the leaders."""
-    first = results[0]
-    if has_corners(len(first.norms), not isinstance(first, Evolution)):
+    if has_corners(results[0]):
         return list(results)
     return [outcome for result in results for outcome in (result, result.groups) if outcome]
 
@@ -74,18 +74,16 @@ def _polygons(results: Sequence[Evolution], ax: Axes | None) -> Figure:
         figure, (axes,) = panels((0, 0), ax)
         entitle(axes, f"{_draw(axes, results[0], [])}\n{typeset(settings(results[0]))}")
         return figure
-    columns = 2 if len(results) == 4 else min(len(results), 3)
+    columns = columns_for(len(results))
     rows, side = math.ceil(len(results) / columns), 2.9 if norms <= 3 else 4.2
-    shared = [part for part in settings(results[0]) if all(part in settings(result) for result in results)]
-    figure, grid = panels((side * columns, side * rows + 0.3), None, rows, columns)
-    for axes, result in zip(grid, results, strict=False):
-        heading = _draw(axes, result, [part for part in settings(result) if part not in shared])
+    shared, own = shared_and_own([settings(result) for result in results])
+    figure, grid = panels((side * columns, side * rows + 0.3), None, rows, columns, count=len(results))
+    for axes, result, parts in zip(grid, results, own, strict=True):
+        heading = _draw(axes, result, parts)
         if len(results) > 1:
             axes.set_title(heading, size=8)
         else:
             entitle(axes, heading, size=8)
-    for spare in grid[len(results) :]:
-        spare.remove()
     as_title(figure.supxlabel(typeset(shared, 44 * columns), size=7))
     return figure
 
@@ -97,11 +95,11 @@ def _draw(ax: Axes, result: Evolution, parts: list[str]) -> str:
     radius, unit = (_RADIUS, 1.0) if count <= 3 else (0.7 * _RADIUS, 1.35)
     texts = [f"{name}\n{share:.1%}" for name, share in zip(names, result.abundances, strict=True)]
     boxes = [_label_box(corner, radius, text, unit) for corner, text in zip(corners, texts, strict=True)]
-    rims = Bbox([_point(corners.real.min() + 1j * corners.imag.min()), (corners.real.max(), corners.imag.max())])
+    rims = Bbox([as_pair(corners.real.min() + 1j * corners.imag.min()), (corners.real.max(), corners.imag.max())])
     with diagram(ax, Bbox.union([rims.padded(radius + 0.02), *boxes]), unit):
         for corner, share, colour in zip(corners, result.abundances, colours_of(result.norms), strict=True):
-            ax.add_patch(Circle(_point(corner), radius, fc="white", ec=colour, lw=0.9))
-            ax.add_patch(Circle(_point(corner), radius * math.sqrt(share), fc=colour, lw=0))
+            ax.add_patch(Circle(as_pair(corner), radius, fc="white", ec=colour, lw=0.9))
+            ax.add_patch(Circle(as_pair(corner), radius * math.sqrt(share), fc=colour, lw=0))
         for text, box in zip(texts, boxes, strict=True):
             ax.text(box.intervalx.mean(), box.intervaly.mean(), text, ha="center", va="center", size=8)
         for resident, mutant in permutations(range(count), 2):
@@ -128,14 +126,10 @@ def _arrow(ax: Axes, start: complex, end: complex, radius: float, label: str, is
     aside, gap, colour = -1j * along, along * (radius + 0.04), INK if is_dark else GREY
     offset = aside * radius * 0.18
     tail, head = start + gap + offset, end - gap + offset
-    arrow = FancyArrowPatch(_point(tail), _point(head), arrowstyle="-|>", shrinkA=0, shrinkB=0)
+    arrow = FancyArrowPatch(as_pair(tail), as_pair(head), arrowstyle="-|>", shrinkA=0, shrinkB=0)
     arrow.set(color=colour, linewidth=1.4 if is_dark else 0.5, mutation_scale=9 if is_dark else 7)
     ax.add_patch(arrow)
     # Diagonals cross, so their labels keep to the start.
     place = tail + (head - tail) * (0.17 if is_diagonal else 0.5) + aside * radius * 0.36
     upright = (math.degrees(np.angle(along)) + 90) % 180 - 90
-    ax.text(*_point(place), label, ha="center", va="center", rotation=upright, size=7, c=colour)
-
-
-def _point(place: complex) -> tuple[float, float]:
-    return place.real, place.imag
+    ax.text(*as_pair(place), label, ha="center", va="center", rotation=upright, size=7, c=colour)

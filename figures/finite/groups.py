@@ -16,13 +16,12 @@ from normscope.core.finite.evolve.leaders import Leader
 from normscope.core.finite.evolve.takeovers import ever_leading
 from normscope.core.finite.rules import is_unconditional
 from normscope.figures.canvas import BLUE, INK, RED, name_as_text
-from normscope.figures.captions import COLOURS, typeset
+from normscope.figures.captions import COLOURS, DASHES, typeset
 from normscope.figures.finite.captions import MOST_PANELS, circumstances, shared_and_own
-from normscope.figures.panels import as_title, caption, key_beside, panels
+from normscope.figures.panels import as_title, caption, columns_for, key_beside, panels
 
 _MOST_LINES = 5  # shares in a panel
 _LOGARITHMIC_FROM = 10  # the time T
-_DASHES = ("-", "--", ":", "-.")
 _OF_COOPERATION: dict[str, Any] = {"color": INK, "lw": 1.8, "zorder": 1.9}
 _NAME_WIDTH = 16  # characters
 
@@ -38,7 +37,7 @@ def course_figure(results: Sequence[InGroups], ax: Axes | None = None) -> Figure
         raise InputError("Courses in groups and simulations have different times. Draw them apart.")
     check_courses(len(results))
     shared, own = shared_and_own([[*circumstances(one.of), *str(one.model).split(", ")] for one in results])
-    columns = 2 if len(results) == 4 else min(len(results), 3)
+    columns = columns_for(len(results))
     rows = math.ceil(len(results) / columns)
     leaders = [ever_leading(result, _MOST_LINES) for result in results]
     looks = _looks([leader for some in leaders for leader in some])
@@ -46,8 +45,8 @@ def course_figure(results: Sequence[InGroups], ax: Axes | None = None) -> Figure
     width, height = (3.4, 2.7) if len(results) == 1 else (1.9 * columns + 1.3, 1.6 * rows + 0.8)
     if further_lines := sum(name.count("\n") for name in names):  # the key must not squeeze the curves
         width, height = width + 0.5, height + 0.12 * further_lines
-    figure, grid = panels((width, height), ax, rows, columns)
-    for place, (axes, result) in enumerate(zip(grid, results, strict=False)):
+    figure, grid = panels((width, height), ax, rows, columns, count=len(results))
+    for place, (axes, result) in enumerate(zip(grid, results, strict=True)):
         _draw(axes, result, {leader: looks[leader.name] for leader in leaders[place]})
         if own[place]:
             axes.set_title(typeset(own[place], 28), size=8)
@@ -55,9 +54,7 @@ def course_figure(results: Sequence[InGroups], ax: Axes | None = None) -> Figure
             axes.set_xlabel("time $t$")
         if place % columns == 0:
             axes.set_ylabel("cooperation, share of groups" if len(results) == 1 else "cooperation, share")
-    for spare in grid[len(results) :]:
-        spare.remove()
-    last = grid[len(results) - 1]
+    last = grid[-1]
     samples = [Line2D([], [], **look) for look in (_OF_COOPERATION, *looks.values())]
     key_beside(last, samples, ["cooperation", *names], handlelength=1.5)
     words = typeset([*shared, "± one standard error"], 52 if ax is not None or columns == 1 else 40 * columns)
@@ -70,7 +67,7 @@ def course_figure(results: Sequence[InGroups], ax: Axes | None = None) -> Figure
 
 def _looks(leaders: Sequence[Leader]) -> dict[str, dict[str, Any]]:
     """By name. Those who always or never help have the colours of C and D."""
-    usual, looks = cycle(product(_DASHES, COLOURS)), dict[str, dict[str, Any]]()
+    usual, looks = cycle(product(DASHES, COLOURS)), dict[str, dict[str, Any]]()
     for leader in leaders:
         if leader.name not in looks:
             norm = leader.norms[0]

@@ -19,7 +19,7 @@ from normscope.core.finite.evolve.groups import InGroups
 from normscope.core.finite.evolve.takeovers import Party, Takeovers, takeovers_in
 from normscope.figures.canvas import BLUE, INK, RED, name_as_text
 from normscope.figures.captions import typeset
-from normscope.figures.diagram import diagram
+from normscope.figures.diagram import as_pair, diagram
 from normscope.figures.finite.captions import circumstances, probability, shared_and_own
 from normscope.figures.panels import as_title, caption, entitle, key_below, panels
 
@@ -39,16 +39,14 @@ def takeovers_figure(outcomes: Sequence[Outcome], ax: Axes | None = None) -> Fig
     shared, own = shared_and_own([circumstances(one.of if isinstance(one, InGroups) else one) for one in outcomes])
     columns = min(len(outcomes), 2)
     rows = math.ceil(len(outcomes) / columns)
-    figure, grid = panels((3.4 * columns, 3.75 * rows + 0.4), ax, rows, columns)
-    for axes, outcome, parts in zip(grid, outcomes, own, strict=False):
+    figure, grid = panels((3.4 * columns, 3.75 * rows + 0.4), ax, rows, columns, count=len(outcomes))
+    for axes, outcome, parts in zip(grid, outcomes, own, strict=True):
         found = takeovers_in(outcome)
         key = _key(axes, found, _draw(axes, found), isinstance(outcome, InGroups))
         if len(outcomes) > 1:
             axes.set_title(_heading(outcome, parts), size=8)
         else:
             entitle(axes, _heading(outcome, parts), size=8)
-    for spare in grid[len(outcomes) :]:
-        spare.remove()
     if len(outcomes) == 1:
         caption(grid[0], typeset(shared, 56), key)
     else:
@@ -73,7 +71,7 @@ def _draw(ax: Axes, found: Takeovers) -> list[tuple[int, int]]:
     rims = map(_square, centres, radii + 0.02)
     with diagram(ax, Bbox.union([_square(0, 1), *rims, *boxes]), _UNIT):
         for party, centre, radius, text, box in zip(parties, centres, radii, texts, boxes, strict=True):
-            circle = Circle(_point(centre), radius, fc=_COOPERATION(party.cooperation), ec=INK, lw=0.4, zorder=2)
+            circle = Circle(as_pair(centre), radius, fc=_COOPERATION(party.cooperation), ec=INK, lw=0.4, zorder=2)
             ax.add_patch(circle)
             style = "italic" if party.is_sum else "normal"
             ax.text(box.intervalx.mean(), box.intervaly.mean(), text, ha="center", va="center", size=7, style=style)
@@ -117,9 +115,9 @@ def _label_box(centre: complex, radius: float, text: str) -> Bbox:
     """Outside the ring, and as near to the circle as it can be."""
     lines, outwards = text.splitlines(), centre / abs(centre)
     half = np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) / _UNIT / 2
-    steps = np.linspace(0, radius + 0.05 + np.hypot(*half), 60)[:, None] * _point(outwards)
+    steps = np.linspace(0, radius + 0.05 + np.hypot(*half), 60)[:, None] * as_pair(outwards)
     is_clear = np.hypot(*np.maximum(np.abs(steps) - half, 0).T) >= radius + 0.04
-    middle = _point(centre) + steps[is_clear.argmax()]
+    middle = as_pair(centre) + steps[is_clear.argmax()]
     return Bbox(np.array([middle - half, middle + half]))
 
 
@@ -157,8 +155,4 @@ def _key(ax: Axes, found: Takeovers, arrows: list[tuple[int, int]], is_in_groups
 
 
 def _square(centre: complex, radius: float) -> Bbox:
-    return Bbox([_point(centre)] * 2).padded(radius)
-
-
-def _point(place: complex) -> tuple[float, float]:
-    return place.real, place.imag
+    return Bbox([as_pair(centre)] * 2).padded(radius)

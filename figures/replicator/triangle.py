@@ -182,8 +182,7 @@ def _shade(axes: Axes, result: Dynamics, quantity: str) -> None:
     """Each small triangle has the value at its own centre, so that nothing is drawn across a jump."""
     points, cells = lattice(side := 100)
     there = result.game.at(x := points[cells].mean(axis=1) / side)
-    velocity = x * (there.payoffs - (x * there.payoffs).sum(axis=1, keepdims=True))
-    values = there.cooperation if quantity == "cooperation" else np.linalg.norm(velocity, axis=1)
+    values = there.cooperation if quantity == "cooperation" else np.linalg.norm(there.velocity(x), axis=1)
     shown = np.ma.masked_array(values, ~there.reputations.settled)
     tiles = PolyCollection((points / side @ CORNERS)[cells], array=shown, cmap=_SHADES, zorder=0, rasterized=True)
     tiles.set(clim=(0, 1 if quantity == "cooperation" else values.max() or 1), antialiased=False, linewidth=0)

@@ -67,7 +67,10 @@ def _number_or_name(value: object) -> int | str:
 
 def _axes(value: object) -> dict[str, list[object]]:
     """JSON gives an object as a tuple of pairs."""
-    if not isinstance(value, dict | tuple) or len(axes := dict(value)) != len(value):
+    if not isinstance(value, dict | tuple):
+        raise TypeError
+    axes = {name_for(name): axis for name, axis in dict(value).items()}
+    if len(axes) != len(value):  # one is there twice, perhaps as mu-e and mu_e
         raise TypeError
     if not all(isinstance(x, list) and all(isinstance(one, int | float | str) for one in x) for x in axes.values()):
         raise TypeError

@@ -57,7 +57,7 @@ def search_parameters(**given: Any) -> Search:
     if (asked := float(values.get("max_bc", DEFAULT_MAX_BC))) != DEFAULT_MAX_BC and not math.isclose(
         asked, search.max_bc
     ):
-        pass_over(f"This run reaches b/c = {search.max_bc:g}, not max_bc = {asked:g}.")
+        pass_over(f"This run reaches b/c = {search.max_bc:.15g}, not max_bc = {asked:.15g}.")
     return search
 
 
@@ -65,7 +65,7 @@ def _reaching(ratios: list[float], method: str, values: dict[str, Any]) -> dict[
     """The parameters that make a run answer at these b/c."""
     highest = real_number(values.get("max_bc", max(ratios)), "max_bc")
     if snapped(max(ratios), 1, highest) > highest:
-        raise InputError(f"b/c = {max(ratios):g} is beyond --max-bc. Raise that, or leave it out.")
+        raise InputError(f"b/c = {max(ratios):.15g} is beyond --max-bc. Raise that, or leave it out.")
     if values.get("core_only"):
         raise InputError("--core-only keeps no answer for one b/c. Leave it out, or --bc and a config's `benefit`.")
     if method == "published":

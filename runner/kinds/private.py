@@ -198,7 +198,7 @@ class PrivateSearch(ListKind, PopulationKind):
         if self.listed:
             return None
         others = {"names", "population", "source", "listed", "has_classes", "margin"}
-        model = {name: getattr(self.population, name) for name in self.population.beyond(self.population.idle)}
+        model = self.population.in_use
         return "search-private", {"criterion": self.criterion} | self.model_dump(exclude=others) | model
 
     def methods(self) -> list[str]:

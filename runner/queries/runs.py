@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeGuard, cast
 
 from normscope.core import InputError
 from normscope.core.common.arguments import one_or_several, shown, whole_number
+from normscope.core.common.system import in_home
 from normscope.core.common.wording import is_for_commands
 from normscope.core.sets.selection import Selection
 from normscope.runner.engine.kind import Kind
@@ -217,7 +218,7 @@ def no_norms(run: AnyRun, runs: list[AnyRun], how: str | None = None) -> str:
 def db_path(db: object) -> Path:
     if not isinstance(db, str | os.PathLike):
         raise InputError(f"A database is named by its file, such as 'normscope.db', and not by {repr(db)[:60]}.")
-    return Path(os.path.expanduser(db))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    return in_home(db)
 
 
 def db_paths(given: Iterable[object]) -> list[Path]:

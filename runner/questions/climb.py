@@ -81,6 +81,11 @@ class ClimbNorms(SomeNorms, Population, Lengths, Lengthy["Climbs | Bred"]):
         starts = tuple(ordinary(norm, "A climb") for norm in self.the_norms)
         return breeding_of(starts, {"steps": _GENERATIONS} | self.stated, self.database)
 
+    @property
+    def values(self) -> dict[str, Any]:
+        is_usual = self.against is not None and not {"steps"} & {*self.given, *self.axes}
+        return super().values | {"steps": _GENERATIONS} if is_usual else super().values
+
     def reads(self, name: str) -> bool:
         """A database may have kept a field whose file is gone."""
         return super().reads(name) or (name == "db" and self.against is not None)

@@ -1,6 +1,5 @@
 """The parameters that several questions take together, with the defaults that they share."""
 
-import os
 import re
 from datetime import timedelta
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from normscope.core.common.arguments import shortened
 from normscope.core.common.errors import InputError
+from normscope.core.common.system import in_home
 from normscope.core.public.theory.model import PublicModel
 from normscope.runner.questions.taken import Parameters, taken
 from normscope.runner.store import DEFAULT_DB, PathLike
@@ -124,7 +124,7 @@ class Running(Computing):
         """Where a shard is stored, if that is not the `database`."""
         if self.shard_db and not self.part:
             raise InputError("--shard-db is for a shard. Add --shard I/N, or leave it out.")
-        return Path(os.path.expanduser(self.shard_db)) if self.shard_db else None  # noqa: PTH111 (it never raises)
+        return in_home(self.shard_db) if self.shard_db else None
 
 
 class Searching(Running):

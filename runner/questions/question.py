@@ -132,7 +132,8 @@ class Question(Parameters, Generic[R]):
     @property
     def values(self) -> dict[str, Any]:
         """The value of each parameter that can change the result and is a number or a word, given or not."""
-        values = {name: how.usual for name, how in self.takes.items() if name not in self.axes} | self.stated
+        varied = {*self.axes, "mu_e", "mu_a"} if "mu" in self.axes else self.axes
+        values = {name: how.usual for name, how in self.takes.items() if name not in varied} | self.stated
         kept = (name for name in values if PARAMETERS[name].type in ("number", "whole", "word", "flag", "switch"))
         return {name: values[name] for name in kept if values[name] is not None and name not in EXECUTION}
 

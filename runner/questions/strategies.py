@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Set
 from typing import Any
 
-from normscope.core.common.arguments import is_several, one_or_several
+from normscope.core.common.arguments import is_several, one_or_several, shown
 from normscope.core.common.errors import InputError
 from normscope.core.norms.notation import split_name
 from normscope.core.norms.stochastic import AnyNorm
@@ -16,8 +16,15 @@ def rules_read(given: Any, judge: AnyNorm, db: Any) -> Any:
     if isinstance(given, Set):
         return given  # which `strategies_of` refuses
     if isinstance(given, Mapping):
-        return {name: _read(rule, judge, db)[0] for name, rule in given.items()}
+        return {name: _read_one(name, rule, judge, db) for name, rule in given.items()}
     return [rule for one in one_or_several(given) for rule in _read(one, judge, db)]
+
+
+def _read_one(name: object, rule: Any, judge: AnyNorm, db: Any) -> Any:
+    first, *others = _read(rule, judge, db)
+    if others:
+        raise InputError(f"The strategy {shown(name)} stands for {1 + len(others):,} norms. Give each its own name.")
+    return first
 
 
 def _read(rule: Any, judge: AnyNorm, db: Any) -> list[Any]:

@@ -49,10 +49,8 @@ class _Summary(Result):
         return result
 
     def sections(self) -> Iterator[Section]:
-        yield ["", ""], [("blocks", f"{self.run.blocks_done:,} of {self.run.blocks_total:,}"), *self._headlines()]
-
-    def _headlines(self) -> list[tuple[str, int | str]]:
-        return list(self.run.parameters.headlines(self.run.tally).items())
+        headlines = self.run.parameters.headlines(self.run.tally).items()
+        yield ["", ""], [("blocks", f"{self.run.blocks_done:,} of {self.run.blocks_total:,}"), *headlines]
 
     def document(self) -> dict[str, Any]:
         return run_as_json(self.run)
@@ -148,7 +146,9 @@ class _PublicSummary(_SearchSummary):
         if totals.estimate:
             return [_estimate_as_quantity("norms in the core set", totals.estimate)]
         asked = one_or_several(self.run.question.values.get("bc", [])) if self.run.question else []
-        ratios = [bc for bc in totals.cess_by_bc if bc in asked] or ([] if totals.core else list(totals.cess_by_bc))
+        ratios = [bc for bc in totals.cess_by_bc if bc in asked]
+        if not ratios and totals.core is None:
+            ratios = list(totals.cess_by_bc)
         found = [] if totals.core is None else [Quantity("norms in the core set", "", totals.core)]
         if len(ratios) == 1 and not isinstance(self.run.question and self.run.question.values.get("bc"), list):
             return [*found, Quantity("CESS", "", totals.cess_by_bc[ratios[0]])]

@@ -69,6 +69,8 @@ def values_in(text: str, name: str, flag: str) -> list[Any]:
     """Numbers with commas between them. FROM:TO:N stands for N in logarithmic steps, lin:FROM:TO:N in equal ones."""
     values: list[Any] = []
     is_whole = PARAMETERS[name].type == "whole"
+    if re.fullmatch(r"(0|[1-9]\d*)(,0\d+)+", text) and not is_whole:  # such as 1,000 or 0,05
+        raise InputError(f"{flag} cannot take {text}, since commas make a list. Write a number as 1000 or 0.05.")
     for part in text.replace(",", " ").split() or [""]:
         try:
             if ":" in part:

@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -194,3 +195,26 @@ async def test_long_work_becomes_a_run_here_or_under_slurm(tmp_path, monkeypatch
         [line] = map(shlex.join, submitted)
         assert line.startswith("submit --array=4 -- evolve L1 ") and f"--db {db}" in line
         assert user.app.current_mode == "runs"
+
+
+@journey
+async def test_keys_that_follow_enter_go_to_the_answer(tmp_path, monkeypatch):
+    quickly = Form.forecast
+    async with opened(tmp_path / "none.db", norm=ns.parse_norm("L6")) as user:
+        await user.rattle("A", "enter")
+        monkeypatch.setattr(Form, "forecast", lambda *arguments: time.sleep(0.4) or quickly(*arguments))
+        await user.rattle("enter", "4")
+        await user.until(
+            lambda: user.app.screen.NAME == "inspect" or user.app.screen.query("#norm").first().value == "4"
+        )
+        assert user.app.screen.NAME == "inspect" and len(user.app.workspace.asked) == 1
+
+
+@journey
+async def test_help_begins_with_the_keys_of_the_screen_and_has_all_others(tmp_path):
+    async with opened(tmp_path / "none.db", norm=ns.parse_norm("L6")) as user:
+        for keys, first in [(["A", "enter", "f1"], ["Ask"]), (["escape", "enter", "?"], ["Answer", "A result"])]:
+            await user.rattle(*keys)
+            headings = [str(heading.content) for heading in user.app.screen.query(".heading")]
+            assert headings[: len(first)] == first and len(set(headings)) == len(headings)
+            assert {"Runs", "Ask", "Answer", "A result", "Inspect"} <= set(headings)

@@ -6,7 +6,7 @@ import pytest
 from piloting import LARGE, journey, opened
 
 from normscope.core import parse_norm
-from normscope.runner import count
+from normscope.runner import count, search
 from support import cli, totals
 
 
@@ -107,3 +107,13 @@ async def test_two_reputations_and_an_imported_list(searched, tmp_path):
         assert "1 norm · norms listed" in user.screen and "CESS" not in user.screen
         await user.press("enter")
         assert "Class C3P2R2" in user.screen
+
+
+@pytest.mark.thorough
+@journey
+async def test_close_ratios_each_have_their_count(tmp_path):
+    run = search(tmp_path / "close.db", second_order=True, method="published", bc=[2, 2.000001], workers=1)
+    async with opened(run.db, LARGE) as user:
+        assert "b/c = 2 " in user.screen and "b/c = 2.000001" in user.screen
+        await user.press("2")
+        assert user.app.screen.query_one("#ratios").rows.count == 2 and "2.000001" in user.screen

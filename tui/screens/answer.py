@@ -29,9 +29,6 @@ class Answer(Showing):
     NAME = "answer"
     IS_ABOUT_RUN = False
     AUTO_FOCUS = ""
-    HELP: ClassVar[str] = f"""{Showing.HELP}
-- `x`: cancel the work, or stop its run. `[` `]`: the previous answer, the next.
-"""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("x", "cancel", "Cancel", tooltip="Cancel the work, or stop its run"),
         Binding("left_square_bracket", "step(-1)", "Previous answer", show=False, tooltip="Show the previous answer"),

@@ -13,6 +13,7 @@ from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, Static
+from textual.worker import Worker
 
 from normscope.core import NormscopeError
 from normscope.core.common.parameters import PARAMETERS
@@ -114,16 +115,6 @@ class Ask(ModalScreen[None]):
     """The form of one question. `values` are a screen's parameters, or with `as_given` a question's own."""
 
     NAME = "ask"
-    HELP: ClassVar[str] = """
-# Asking
-
-An empty field has its default. A list such as `2, 3, 5` in any field makes a grid, and so does a range:
-`1e-4:0.1:8` in logarithmic steps, or `lin:0:1:11` in equal ones. Put commas between norms.
-
-- `↑` `↓` `Tab`: next field. `Space`: next choice. `Ctrl+O`: all other fields.
-- `Enter`: ask. Short work is done at once, and long work becomes a run that goes on if you quit.
-- `Ctrl+R`: make it a run, however short it is.
-"""
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
         *FORM_KEYS,
@@ -146,7 +137,13 @@ An empty field has its default. A list such as `2, 3, 5` in any field makes a gr
         self._can_be_run = issubclass(self._form.kind, Running)
         self._can_be_submitted = self._can_be_run and slurm.is_here()
         self._checked: dict[str, str] = {}  # the texts whose forecast is on display
+        self._asking: Worker[None] | None = None  # the check that follows Enter
         self._is_starting = False
+
+    @property
+    def takes_keys(self) -> bool:
+        """Those that follow Enter are for the screen that comes next. In a field, they would cancel the asking."""
+        return not self._is_starting and (self._asking is None or self._asking.is_finished)
 
     def compose(self) -> ComposeResult:
         form, unfolded = self._form, self._form.unfolded
@@ -219,7 +216,7 @@ An empty field has its default. A list such as `2, 3, 5` in any field makes a gr
 
     def action_begin(self, how: str) -> None:
         if not self._is_starting and (how == "usual" or self._can_be_run):
-            self._check(how)
+            self._asking = self._check(how)
 
     @work(exclusive=True)
     async def _check(self, then: str | None = None) -> None:

@@ -17,6 +17,7 @@ from textual.widgets import Checkbox, Input, Label, Static
 
 from normscope.core import InputError, NormscopeError
 from normscope.core.common.arguments import whole_number
+from normscope.core.common.system import in_home
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
@@ -24,7 +25,7 @@ from normscope.core.sets.statistics import CellUsage, cell_usage
 from normscope.runner.files.export import write_norms
 from normscope.runner.files.output import check_outputs, replacing
 from normscope.runner.queries.runs import no_norms
-from normscope.tui.screens.view import Dialog, View, labelled
+from normscope.tui.screens.view import Dialog, SlowDialog, View, labelled
 from normscope.tui.state.background import GRACE, abandoning, in_thread
 from normscope.tui.state.listing import Listing, RunCache
 from normscope.tui.state.workspace import OpenNorm, Workspace
@@ -417,14 +418,15 @@ class Jump(Dialog[tuple[Listing[NormRows], int]]):
             self.takes_keys = True
 
 
-class Export(Dialog[str]):
+class Export(SlowDialog[str]):
     """Asks for a file, and ends with a sentence on what was written. Leaving the dialog abandons the file."""
 
     HEADING, VERB = "Export the selection", "Write"
+    takes_keys = True  # also while it writes, for the sake of Esc
 
     def __init__(self, selected: Selected) -> None:
         super().__init__()
-        self._selected, self._is_writing = selected, False
+        self._selected = selected
         self._may_replace: Path | None = None
 
     def on_mount(self) -> None:
@@ -451,29 +453,17 @@ class Export(Dialog[str]):
         )
         yield Static(f"The ending sets the format: {endings}.", classes="hint", markup=False)
 
-    def submit(self) -> None:
-        if not self._is_writing:
-            self._write()
-
-    @work
-    async def _write(self) -> None:
-        notice, self._is_writing = self.query_one(Notice), True
-        try:
-            path = Path(self.text("file"))
-            limit = whole_number(text, "Limit") if (text := self.text("limit")) else None
-            notice.say(notes=["Writing… Esc abandons the file."])
-            listing = await self._selected()
-            with abandoning() as abandoned:
-                written = await in_thread(save, listing, path, limit, path == self._may_replace, abandoned)
-            if written is None:
-                self._may_replace = path
-                raise InputError(f"{path} exists. Press Enter again to replace it.")
-        except NormscopeError as error:
-            notice.say(error)
-        else:
-            said = f"{counted(written, 'norm')} written to {path}."
-            await self.end_with(" ".join([said, *listing.provenance.warnings]))
-        self._is_writing = False
+    async def outcome(self) -> str:
+        path = Path(self.text("file"))
+        limit = whole_number(text, "Limit") if (text := self.text("limit")) else None
+        self.query_one(Notice).say(notes=["Writing… Esc abandons the file."])
+        listing = await self._selected()
+        with abandoning() as abandoned:
+            written = await in_thread(save, listing, path, limit, path == self._may_replace, abandoned)
+        if written is None:
+            self._may_replace = path
+            raise InputError(f"{path} exists. Press Enter again to replace it.")
+        return " ".join([f"{counted(written, 'norm')} written to {path}.", *listing.provenance.warnings])
 
 
 class _Abandonable(io.TextIOWrapper):
@@ -493,7 +483,7 @@ def save(
         raise InputError(f"End the file's name with one of {', '.join(SUFFIXES)}.")
     if limit is None and (listing.is_cut or listing.families.total > _MOST_NORMS):
         raise InputError("That may be more than a disk holds. Give a limit, or narrow the filter.")
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    path = in_home(path)
     check_outputs(path)
     if os.path.exists(path) and not overwrite:  # noqa: PTH110 (Path.exists raises on a name that is too long)
         return None

@@ -6,13 +6,20 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
-from textual.widgets import Markdown, Static
+from textual.widgets import Static
 
 from normscope.core.common.wording import WHAT_ROBUST_MEANS, WHAT_WINNING_MEANS
 from normscope.tui.text import ACCENT, content, notation, styled
 from normscope.tui.widgets.controls import Page
 
 _KEYS = {
+    "runs": {
+        "Enter": "open the run's overview",
+        "s": "set up the search of all ternary norms",
+        "o": "open another database, or a folder of them; the shards of a run are listed as one",
+        "m": "name, stop, resume, merge, verify, report or delete the run; each asks first",
+        "x  r": "stop the run, or cancel its jobs; resume it on this machine",
+    },
     "overview": {
         "Tab": "go between classes and ratios, or verdicts",
         "h l Space": "fold a branch",
@@ -65,6 +72,29 @@ _KEYS = {
         "/  n  b": "type a norm or N, which starts afresh; type b/c",
         "u  U": "undo a change, redo it",
         "Enter": "inspect the residents' norm, without the options",
+    },
+    "ask": {
+        "↑  ↓  Tab": "the next field; an empty one has its default",
+        "Space": "the next choice",
+        "Ctrl+O": "all other fields",
+        "2, 3, 5": "a list in any field makes a grid. Put commas between norms too.",
+        "1e-4:0.1:8": "so does a range in logarithmic steps, or lin:0:1:11 in equal ones",
+        "Enter": "ask. Short work is done at once, and long work becomes a run that goes on if you quit.",
+        "Ctrl+R": "make it a run, however short it is",
+    },
+    "answer": {
+        "x": "cancel the work, or stop its run",
+        "[  ]": "the previous answer, the next",
+    },
+    "a result": {
+        "Enter  Esc": "open the point of a grid, or inspect the norm; back to the grid",
+        "↑  ↓  Tab": "through the tables and paragraphs; ← and → go across a wide table",
+        "s  S": "sort by the next column, reverse; or click a heading",
+        "v": "the next chart. The arrows move among its points. Marks that coincide stand side by side.",
+        "e": "save the CSV, the JSON or the figure",
+        "y": "the command line and the Python that repeat it",
+        "c": "change the question, and ask it again",
+        "p": "in evolution: the course in groups for other σ, r and t, and who invades a norm",
     },
     "library": {
         "v": "the library of the norms that you keep, or the history of those that you have seen",
@@ -136,31 +166,26 @@ _POPULATION = {
 
 
 class Help(ModalScreen[None]):
-    DEFAULT_CSS = """
-    Help Markdown { padding: 1 0 0 0; background: transparent; }
-    Help MarkdownHeader { margin: 0; content-align: left middle; }
-    """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,question_mark", "dismiss", "Close")]
 
-    def __init__(self, view: str, own: str = "") -> None:
-        """`own` is the Markdown with which a screen explains itself. It comes first."""
+    def __init__(self, view: str) -> None:
         super().__init__()
-        self._view, self._own = view, own
+        self._view = view
 
     def on_resize(self) -> None:
         self.set_class(self.app.size.width >= 140, "wide")
 
     def compose(self) -> ComposeResult:
-        first = {self._view.title(): _KEYS[self._view]} if self._view in _KEYS else {}
+        own = [self._view, "a result"] if self._view in ("overview", "answer") else [self._view]
+        first = {name.capitalize(): _KEYS[name] for name in own}
         if self._view == "population":
             first["What it shows"] = _POPULATION
         first |= {"Notation": _NOTATION, "Terms": _TERMS}
-        rest = {name.title(): _KEYS[name] for name in reversed(_KEYS) if name != self._view}
+        rest = {name.capitalize(): _KEYS[name] for name in reversed(_KEYS) if name not in own}
         with Page(classes="dialog", id="help") as page:
             page.border_title, page.border_subtitle = "Help", "↓ more · Esc: close"
             with Horizontal(id="columns"):
-                own = [Markdown(self._own, open_links=False)] if self._own else []
-                yield Vertical(*own, *_sections(first))
+                yield Vertical(*_sections(first))
                 yield Vertical(*_sections(rest))
 
 

@@ -11,7 +11,7 @@ from normscope.core import NormscopeError
 from normscope.core.norms.library import Entry, key, location
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.runner.files import library
-from normscope.tui.screens.view import Dialog, labelled
+from normscope.tui.screens.view import Dialog, SlowDialog, labelled
 from normscope.tui.state.background import in_thread
 from normscope.tui.text import Text, clipped, counted, joined, lines, notation
 from normscope.tui.widgets.controls import Field, Notice
@@ -20,7 +20,7 @@ _MOST_LISTED = 5
 _LONGEST = 140  # characters of a norm, which are two lines
 
 
-class Keep(Dialog[AnyNorm]):
+class Keep(SlowDialog[AnyNorm]):
     """Asks for a name and a note, and ends with the norm under that name. Given an `entry`, it changes that one."""
 
     HEADING, VERB = "Keep this norm in your library", "Keep"
@@ -31,12 +31,6 @@ class Keep(Dialog[AnyNorm]):
         self._norm, self._entry = norm, entry
         self._earlier: Entry | None = None  # under which the library has this norm already
         self._agreed: tuple[str, list[Entry]] = "", []  # a name, and what the user was told that it would replace
-        self._is_writing = False
-
-    @property
-    def takes_keys(self) -> bool:
-        """Those that follow Enter are for the screen below."""
-        return not self._is_writing
 
     def fields(self) -> ComposeResult:
         id, cells = clipped(self._norm.full_id, _LONGEST), clipped(str(self._norm), _LONGEST)
@@ -60,17 +54,12 @@ class Keep(Dialog[AnyNorm]):
             self.query_one(Notice).say(error)
             return
         same = [kept.entry for kept in found.kept if kept.norm == self._norm]
-        if same and untouched == (self.text("name"), self.text("note")) and not self._is_writing:
+        if same and untouched == (self.text("name"), self.text("note")) and not self.is_working:
             self._earlier = next((entry for entry in same if entry.name == self._norm.given_name), same[0])
             self.query_one("#name", Field).set(self._earlier.name)
             self.query_one("#name", Field).select_all()
             self.query_one("#note", Field).set(self._earlier.note)
             self.query_one(Notice).say(notes=[f"Your library has it already, as {self._earlier.name}."])
-
-    def submit(self) -> None:
-        if not self._is_writing:
-            self._is_writing = True
-            self._write(self.text("name"), self.text("note"))
 
     def _replaced_by(self, name: str) -> list[Entry]:
         entries = [self._entry] if self._entry else []
@@ -79,20 +68,15 @@ class Keep(Dialog[AnyNorm]):
         agreed_name, agreed = self._agreed
         return entries + agreed if name == agreed_name else entries
 
-    @work
-    async def _write(self, name: str, note: str) -> None:
-        notice = self.query_one(Notice)
+    async def outcome(self) -> AnyNorm:
+        name = self.text("name")
         try:
-            await in_thread(library.keep, self._norm, name, note, self._replaced_by(name))
+            await in_thread(library.keep, self._norm, name, self.text("note"), self._replaced_by(name))
         except library.NameTaken as taken:
             self._agreed = name, taken.entries
             said = clipped(str(taken), _LONGEST)
-            notice.say(f"{said} Press Enter again to replace it; its line stays as a comment.")
-        except NormscopeError as error:
-            notice.say(error)
-        else:
-            await self.end_with(self._norm.named(name))
-        self._is_writing = False
+            raise NormscopeError(f"{said} Press Enter again to replace it; its line stays as a comment.") from None
+        return self._norm.named(name)
 
 
 class Remove(Dialog[bool]):

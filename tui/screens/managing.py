@@ -4,7 +4,6 @@ import asyncio
 import os
 import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import IO, ClassVar, Generic, TypeVar
 
 from textual import on, work
@@ -17,8 +16,8 @@ from textual.suggester import Suggester
 from textual.widgets import Static
 
 from normscope.core import NormscopeError
-from normscope.core.common.system import shell_line
-from normscope.tui.screens.view import Dialog, labelled
+from normscope.core.common.system import in_home, shell_line
+from normscope.tui.screens.view import SlowDialog, labelled
 from normscope.tui.state.background import RunnerProcess, in_thread
 from normscope.tui.text import MUTED, Text, clipped, content, styled
 from normscope.tui.widgets.controls import Field, Notice, Page
@@ -63,11 +62,10 @@ class Menu(ModalScreen[str | None]):
             self.dismiss(self._chores[event.index])
 
 
-class Confirm(Dialog[T], Generic[T]):
+class Confirm(SlowDialog[T], Generic[T]):
     """Says what is about to be done. `then` gets the field's text in a thread, and may refuse it or give a result."""
 
     AUTO_FOCUS = "Input, #submit"
-    takes_keys = True  # unless it is at work, which must neither be begun twice nor be left unreported
 
     def __init__(
         self,
@@ -95,22 +93,11 @@ class Confirm(Dialog[T], Generic[T]):
             self.query_one(".dialog").border_subtitle = "Tab: the other button · Esc: cancel"
             self.query("Button").last().focus()
 
-    def submit(self) -> None:
-        if self.takes_keys:
-            self.takes_keys = False
-            self._try(self.text("text") if self._field else "")
-
-    @work
-    async def _try(self, text: str) -> None:
-        try:
-            if self._field and not text:
-                raise NormscopeError("Fill in the field, or press Esc.")
-            found = await in_thread(self._then, text)
-        except NormscopeError as error:
-            self.query_one(Notice).say(error)
-        else:
-            await self.end_with(found)
-        self.takes_keys = True
+    async def outcome(self) -> T:
+        text = self.text("text") if self._field else ""
+        if self._field and not text:
+            raise NormscopeError("Fill in the field, or press Esc.")
+        return await in_thread(self._then, text)
 
 
 class _Paths(Suggester):
@@ -122,9 +109,9 @@ def _completed(typed: str) -> str | None:
     """The first folder or database whose path begins so."""
     folder, start = os.path.split(typed)
     try:
-        entries = [one for one in Path(folder).expanduser().iterdir() if start and one.name.startswith(start)]
+        entries = [one for one in in_home(folder).iterdir() if start and one.name.startswith(start)]
         names = sorted(one.name for one in entries if one.suffix == ".db" or one.is_dir())
-    except (OSError, RuntimeError, ValueError):
+    except (OSError, ValueError):
         return None
     return typed + names[0].removeprefix(start) if names else None
 

@@ -180,7 +180,7 @@ class Overview(Showing):
         tree.border_title = Content(f"{found.title}{partial}")
         tree.show(found)
         table.border_title = f"CESS against b/c{partial}"
-        table.show_counts({f"{bc:g}": n for bc, n in found.totals.cess_by_bc.items()})
+        table.show_counts({f"{bc:.15g}": n for bc, n in found.totals.cess_by_bc.items()})
         self.query_one(Chart).border_title = f"CESS at every b/c{partial}"
         self.query_one("#overview", Tiles).rearrange()
         if is_first and not (table.has_focus and table.rows.count):

@@ -35,14 +35,6 @@ _COLUMNS = {"database": "l", "run": "r", "name": "l", "state": "l", "blocks": "r
 
 class Runs(View):
     NAME = "runs"
-    HELP: ClassVar[str] = """
-# Runs
-
-- `Enter`: open the run's overview. `s`: set up the search of all ternary norms. `A`: ask anything else.
-- `o`: open another database, or a folder of them. The shards of a run are listed as one.
-- `m`: name, stop, resume, merge, verify, report or delete the run. Each asks first.
-- `x`: stop the run, or cancel its jobs. `r`: resume it on this machine.
-"""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("s", "ask('search')", "Search…", tooltip="Set up the search of all ternary norms"),
         Binding("o", "open", "Open…", tooltip="Open another database, or a folder"),

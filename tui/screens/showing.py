@@ -13,12 +13,13 @@ from normscope.core import InputError, NormscopeError
 from normscope.core.common.arguments import real_number
 from normscope.core.common.grid import Grid
 from normscope.core.common.result import Result
+from normscope.core.common.system import in_home
 from normscope.core.finite.evolve.groups import GroupModel
 from normscope.core.norms.notation import as_text
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.core.public.theory.model import PublicModel
 from normscope.tui.screens.ask import Ask
-from normscope.tui.screens.view import Dialog, View, labelled
+from normscope.tui.screens.view import Dialog, SlowDialog, View, labelled
 from normscope.tui.state.background import abandoning, in_thread
 from normscope.tui.state.form import in_form_words, label_of
 from normscope.tui.state.question import Question
@@ -38,17 +39,6 @@ class Showing(View):
     """It has a panel for the whole result, and one that takes its place while a point of a grid is open."""
 
     ALLOW_SELECT = False  # Textual fails if a selection begins on a paragraph that is just being replaced
-    HELP: ClassVar[str] = """
-# A result
-
-- `Enter`: open the point of a grid, or inspect the norm. `Esc`: back to the grid.
-- `↑` `↓` `Tab`: through the tables and paragraphs. `←` `→`: across a wide table.
-- `s` `S`: sort by the next column; reverse. A click on a heading sorts too.
-- `v`: the next chart. The arrows move among its points. Marks that coincide stand side by side.
-- `e`: save the CSV, the JSON or the figure. `y`: the command line and the Python that repeat it.
-- `c`: change the question, and ask it again.
-- `p`, in evolution: the course in groups for other σ, r and t, and who invades a norm.
-"""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("v", "turn", "Chart", tooltip="Show the next chart, or the tables"),
         Binding("s", "order(False)", "Sort", show=False, tooltip="Sort by the next column"),
@@ -215,8 +205,7 @@ class Showing(View):
 def _values_of(result: Any) -> dict[str, Any]:
     """The parameters that a result's numbers belong to."""
     if hasattr(result, "named_norms"):  # it was simulated, and a stored tournament has no question
-        model = result.parameters
-        options = {name: getattr(model, name) for name in model.beyond(model.idle)} if result.is_built_in else {}
+        options: dict[str, Any] = result.parameters.in_use if result.is_built_in else {}
         return options | {"players": result.size, "bc": result.bc, "selection": result.values.get("selection")}
     return dict(result.question.values) if result.question else {}
 
@@ -233,12 +222,12 @@ def _inspecting(norm: AnyNorm, result: Any) -> Question:
         return Question(norm, model=model)
 
 
-class Save(Dialog[Path]):
+class Save(SlowDialog[Path]):
     HEADING, VERB = "Save the result", "Save"
 
     def __init__(self, result: Result) -> None:
         super().__init__()
-        self._result, self._is_writing = result, False
+        self._result = result
         self._may_replace: Path | None = None
 
     def fields(self) -> ComposeResult:
@@ -249,25 +238,14 @@ class Save(Dialog[Path]):
             classes="hint",
         )
 
-    def submit(self) -> None:
-        if not self._is_writing:
-            self._is_writing = True
-            self._write(Path(os.path.expanduser(self.text("file"))))  # noqa: PTH111 (it never raises)
-
-    @work
-    async def _write(self, path: Path) -> None:
-        notice = self.query_one(Notice)
-        try:
-            if path != self._may_replace and await in_thread(os.path.isfile, path):
-                self._may_replace = path
-                raise InputError(f"{path} exists. Press Enter again to replace it.")
-            notice.say(notes=["Writing…"])
-            await in_thread(save, self._result, path)
-        except NormscopeError as error:
-            notice.say(error)
-            self._is_writing = False
-        else:
-            await self.end_with(path)
+    async def outcome(self) -> Path:
+        path = in_home(self.text("file"))
+        if path != self._may_replace and await in_thread(os.path.isfile, path):
+            self._may_replace = path
+            raise InputError(f"{path} exists. Press Enter again to replace it.")
+        self.query_one(Notice).say(notes=["Writing…"])
+        await in_thread(save, self._result, path)
+        return path
 
 
 class Repeat(Dialog[str]):

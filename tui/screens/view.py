@@ -4,7 +4,7 @@ import asyncio
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from textual import on
+from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.command import DiscoveryHit, Hit, Hits, Provider
@@ -13,6 +13,7 @@ from textual.screen import ModalScreen, Screen
 from textual.widget import Widget
 from textual.widgets import Button, Footer, Input, Label, Static
 
+from normscope.core import NormscopeError
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.runner.questions import QUESTIONS
 from normscope.tui.state.question import Setting
@@ -217,6 +218,33 @@ class Dialog(ModalScreen[T | None]):
             self.submit()
         else:
             self.dismiss(None)
+
+
+class SlowDialog(Dialog[T]):
+    """A dialog whose `outcome` takes a while. That is never begun twice, and a refusal leaves the dialog open."""
+
+    is_working = False
+
+    @property
+    def takes_keys(self) -> bool:
+        """Those that follow Enter are for the screen below."""
+        return not self.is_working
+
+    async def outcome(self) -> T:
+        raise NotImplementedError
+
+    def submit(self) -> None:
+        if not self.is_working:
+            self.is_working = True
+            self._finish()
+
+    @work
+    async def _finish(self) -> None:
+        try:
+            await self.end_with(await self.outcome())
+        except NormscopeError as error:
+            self.query_one(Notice).say(error)
+        self.is_working = False
 
 
 def labelled(label: str, *controls: Widget) -> Horizontal:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from normscope.core.common import scales
 from normscope.core.common.arrays import Bools, Floats, Ints
 from normscope.core.common.grid import Curve, Grid, axes_to_draw
 from normscope.core.common.parameters import symbol_of, value_in_words
@@ -13,7 +14,6 @@ from normscope.core.common.result import Quantity, Result
 from normscope.core.finite.estimates import mean_and_error
 
 CORNERS = np.array([[1, 0], [0, 0], [0.5, 1]])  # of a triangle in the unit square, placed as in the figures
-_ONLY_NAMES = "seed", "recipient_rule"  # numbers between which no line makes sense
 _MOST_SERIES, _MOST_LEADERS, _MOST_MAPS, _MOST_BARS = 20, 4, 36, 200
 _MOST_UPRIGHT = 10  # values on the upright axis of a map, if the other has fewer
 _LOGARITHMIC_FROM = 10  # the last time in groups
@@ -103,7 +103,7 @@ def _only_first(most: int, count: int) -> str:
 
 def _of_grid(grid: Grid[Any]) -> Iterator[Picture]:
     names, curves = axes_to_draw(grid.axes), grid.curves()
-    orders = [_rising(grid.axes[name]) for name in names]
+    orders = [scales.rising(grid.axes[name]) for name in names]
     axes = [_axis(name, [grid.axes[name][i] for i in order]) for name, order in zip(names, orders, strict=True)]
     holders = _holders(grid)
 
@@ -148,35 +148,23 @@ def _holders(grid: Grid[Any]) -> dict[tuple[str, str] | None, Ints]:
     return {key: np.where(own < 0, found[None], own) for key, own in found.items()}
 
 
-def _rising(values: Sequence[Any]) -> list[int]:
-    """The places of the values in order: no value first, then numbers, and then words."""
-    ranks = [(0, 0) if x in (None, "none") else (2, x) if isinstance(x, str) else (1, x) for x in values]
-    return sorted(range(len(values)), key=ranks.__getitem__)
-
-
 def _axis(name: str, values: list[Any]) -> Axis:
     symbol, labels = symbol_of(name), list(map(value_in_words, values))
-    if name in _ONLY_NAMES or not all(type(x) in (int, float) and np.isfinite(x) for x in values):
+    if not scales.is_numeric(name, values):
         return Axis(symbol, labels, np.arange(len(values), dtype=float), "names")
     numbers = np.array(values, float)
-    logarithms = np.log10(numbers[numbers > 0])
-    if len(logarithms) < 2 or np.ptp(logarithms) < 1 or _widest_step(numbers) <= _widest_step(logarithms):
+    if not scales.is_logarithmic(values):
         return Axis(symbol, labels, numbers)
+    logarithms = np.log10(numbers[numbers > 0])
     # A zero stands one usual step before the least of the others.
     zeros = np.full(len(numbers) - len(logarithms), logarithms[0] - np.diff(logarithms).mean())
     return Axis(symbol, labels, np.concatenate([zeros, logarithms]), "log")
 
 
-def _widest_step(places: Floats) -> float:
-    return float(np.diff(places).max() / np.ptp(places))
-
-
 def _from_the_start(result: Any) -> Lines:
-    bounds, course = result.time_course
-    sweeps = (bounds[:-1] + 1 + bounds[1:]) / 2
-    error = course.std(axis=0, ddof=1) / np.sqrt(len(course))
+    sweeps, course = result.time_course.middles, result.time_course.cooperation
     x = Axis("sweeps", [f"{n:,.0f}" for n in sweeps], np.log10(sweeps), "log")
-    return Lines("Cooperation from the start, warm-up included", x, [Series("", course.mean(axis=0), error)], (0, 1))
+    return Lines("Cooperation from the start, warm-up included", x, [Series("", *mean_and_error(course))], (0, 1))
 
 
 def _while_opinions_persist(result: Any) -> Iterator[Lines]:
@@ -218,7 +206,7 @@ def _triangle(result: Any) -> Triangle:
             basins[fate] = f"to {words.together(result, end.present)}: {words.percent(end.basin)}"
     shares = lattice(side := 7)[0] / side
     there = result.game.at(shares)
-    velocity = shares * (there.payoffs - (shares * there.payoffs).sum(axis=1, keepdims=True))
+    velocity = there.velocity(shares)
     moves = there.reputations.settled & (np.abs(velocity).max(axis=1) > there.tie)
     arrows = list(zip(shares[moves] @ CORNERS, velocity[moves] @ CORNERS, strict=True))
     marks = [(np.array(point.shares) @ CORNERS, point.kind) for point in result.rest_points]

@@ -112,7 +112,7 @@ class Scenario:
     def values(self) -> dict[str, Any]:
         """N, b/c and the options in use, by their names in the table of parameters."""
         model = self.parameters
-        options = {name: getattr(model, name) for name in model.beyond(model.idle)}
+        options = model.in_use
         return {"players": self.players, "bc": self.bc, **options}
 
     @property

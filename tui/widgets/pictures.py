@@ -14,6 +14,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from normscope.core.common.arrays import Floats
+from normscope.core.common.scales import is_share
 from normscope.tui.state.pictures import CORNERS, Axis, BarChart, Lines, Map, Picture, Series, Triangle
 from normscope.tui.text import ACCENT, BAD, GOOD, MUTED, WARNING, Text, bar, clipped, content, lines, styled
 
@@ -227,7 +228,7 @@ def _draw_bars(canvas: Canvas, chart: BarChart, cursor: Cell) -> None:
     for name, alike in groupby(chart.bars, lambda quantity: quantity.name):
         bars = list(alike)
         sizes = np.abs(np.nan_to_num([one.value for one in bars], posinf=0, neginf=0))
-        most = 1 if name.startswith(("cooperation", "abundance", "basin")) else sizes.max() or 1
+        most = 1 if is_share(name) else sizes.max() or 1
         rows.append((name, "", None))
         rows += [(one.of, one.in_words(), min(1, size / most)) for one, size in zip(bars, sizes, strict=True)]
     labels = min(max(len(label) for label, _, share in rows if share is not None), canvas.width // 2)

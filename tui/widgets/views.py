@@ -62,7 +62,7 @@ class PublicView:
             "  its families": totals.core_families,
             textwrap.shorten(about.subject, 27, placeholder="…"): totals.cess_at_any_bc,
             "Norms to decide" if run.is_partial else "Norms decided": decided,
-            **{f"CESS at b/c = {bc:g}": n for bc, n in totals.cess_by_bc.items()},
+            **{f"CESS at b/c = {bc:.15g}": n for bc, n in totals.cess_by_bc.items()},
         }
         if about.imported:
             numbers = {"Norms listed": run.tally.get("norms")}

@@ -67,7 +67,7 @@ class Breeding:
         arena, selection = self._arena, self.free[1]
         if turn == self.steps + 2:
             best = max(filter(None, before), key=lambda found: found["estimates"][MEASURES[self.by]][0])
-            return [Final(arena, field, selection, self.sampling, 1, _norm_from(best["id"]))]
+            return [Final(arena, field, selection, self.sampling, 1, norm_from(best["id"]))]
         islands = [Island(**found) for found in before]
         if turn == self.steps + 1:
             return [Final(arena, field, selection, self.deciding, 0, x) for x in self._finalists(best_of(islands)[0])]
@@ -121,7 +121,7 @@ class Breeding:
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         return cls(
             Schedule.from_stored(stored["field"]),
-            tuple(map(_norm_from, stored["norms"])),
+            tuple(map(norm_from, stored["norms"])),
             stored["reputations"],
             stored["by"],
             stored["steps"],
@@ -138,18 +138,12 @@ class Breeding:
 
     @property
     def caption(self) -> list[str]:
-        schedule, (bc, selection) = self.schedule, self.free
-        return [
-            f"N = {schedule.players[0]}",
-            *schedule.model.headings.values(),
-            f"b/c = {bc:.15g}",
-            f"β = {selection:.15g}",
-        ]
+        return self.schedule.model.caption_of_evolution(self.schedule.players[0], *self.free)
 
     def __str__(self) -> str:
         parts = [*self.caption, f"by {self.by}", f"steps {self.steps:,}", f"seed {self.sampling.seed}"]
         return f"climb from {self.origin} against {len(self.schedule.norms):,} norms; {', '.join(parts)}"
 
 
-def _norm_from(text: str) -> Norm:
+def norm_from(text: str) -> Norm:
     return ordinary(parse_without_library(text), "A climb")

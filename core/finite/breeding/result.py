@@ -8,7 +8,7 @@ import numpy as np
 
 from normscope.core.common.display import Table, with_error
 from normscope.core.common.result import Quantity, Result, Section, estimate, this_version
-from normscope.core.finite.breeding.breeding import ISLANDS, MEASURES, Breeding
+from normscope.core.finite.breeding.breeding import ISLANDS, MEASURES, Breeding, norm_from
 from normscope.core.finite.breeding.field import Field
 from normscope.core.finite.estimates import jackknife
 from normscope.core.finite.evolve.competition import FIXATION_METHOD, JACKKNIFE, ROUGH
@@ -45,7 +45,7 @@ class Newcomer:
     @classmethod
     def of(cls, found: Mapping[str, Any], breeding: Breeding) -> Self:
         """From what a `Final` gives. A start keeps its name."""
-        norm = Norm(int(found["id"].split()[-1]), breeding.k)
+        norm = norm_from(found["id"])
         figures = {key: x for name, pair in found["estimates"].items() for key, x in estimate(name, *pair).items()}
         return cls(next((start for start in breeding.starts if start == norm), norm), **figures)
 

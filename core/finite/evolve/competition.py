@@ -252,7 +252,11 @@ class Competition(Simulated):
         return document | estimates(self, "own_cooperation") | {"by_bc": [outcome]}
 
     def methods(self) -> str:
-        return f"{super().methods()} {self.groups.procedure()}" if self.groups else super().methods()
+        return self.methods_with(self.groups)
+
+    def methods_with(self, groups: "InGroups | None") -> str:
+        """Another course in groups takes the place of the result's own."""
+        return f"{super().methods()} {groups.procedure()}" if groups else super().methods()
 
 
 FIXATION_METHOD = (

@@ -194,7 +194,7 @@ def evolution_from(
     if log_error.max() > ROUGH:
         resident, mutant = np.unravel_index(log_error.argmax(), log_error.shape)
         warnings += (
-            f"At b/c = {bc:g} and β = {selection:g} some fixation probabilities are rough: log10 of that of "
+            f"At b/c = {bc:.15g} and β = {selection:.15g} some fixation probabilities are rough: log10 of that of "
             f"{names[mutant]} among {names[resident]} is {log[resident, mutant] / LN_10:.2f} ± "
             f"{log_error.max() / LN_10:.2f}. Trust the errors of the logarithms, "
             "not those of the probabilities and abundances, or choose more sweeps.",

@@ -111,7 +111,7 @@ class InGroups(Result):
         return [*self.of.warnings, self.of.heading]
 
     def methods(self) -> str:
-        return f"{self.of.methods()} {self.procedure()}"
+        return str(self.of.methods_with(self))
 
     def procedure(self) -> str:
         """The sentence that follows the methods of the result."""

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from normscope.core.common.display import (
-    Listing,
-    Table,
-    numbered_if_repeated,
-    with_error,
-)
+from normscope.core.common.display import Listing, Table, numbered_if_repeated, with_error
 from normscope.core.common.errors import InputError
 from normscope.core.common.result import Quantity, Result, estimate, estimates
 from normscope.core.common.wording import WHAT_ROBUST_MEANS
@@ -160,7 +155,9 @@ class Card:
     def reasons(self, bc: float | None = None) -> list[str]:
         """Why each verdict is as it is, at one of the ratios; by default the last."""
         if bc is not None and bc not in self.ratios:
-            raise InputError(f"This card is for b/c = {', '.join(f'{x:g}' for x in self.ratios)}. Choose one of those.")
+            raise InputError(
+                f"This card is for b/c = {', '.join(f'{x:.15g}' for x in self.ratios)}. Choose one of those."
+            )
         at = -1 if bc is None else self.ratios.index(bc)
         found = [f"1 Under {PUBLIC}: {self.analyses[at].verdict} {self.analyses[at].reason}"]
         if not self.analyses[at].is_cooperative and self._has_own_level:

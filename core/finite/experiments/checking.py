@@ -22,13 +22,7 @@ from normscope.core.finite.model import (
     check_selection,
     probability,
 )
-from normscope.core.finite.players import (
-    MOST_NORMS,
-    MOST_PLAYERS,
-    USUAL_PLAYERS,
-    as_norms,
-    numbers_of_players,
-)
+from normscope.core.finite.players import MOST_NORMS, MOST_PLAYERS, USUAL_PLAYERS, as_norms, numbers_of_players
 from normscope.core.finite.rules import ALLC, ALLD, norms_in_effect
 from normscope.core.finite.simulate.rivals import Robustness
 from normscope.core.norms.notation import NormLike

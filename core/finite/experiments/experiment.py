@@ -190,7 +190,7 @@ class Experiment:
 
     def keywords(self) -> dict[str, Any]:
         """The arguments that ask for this experiment."""
-        model = {name: getattr(self.model, name) for name in self.model.beyond(self.model.idle)}
+        model = self.model.in_use
         players = self.players if len(self.players) > 1 else self.players[0]
         given = {"norms": list(self.norms), **model, "players": players}
         given |= {name: getattr(self, name) for name in ("sweeps", "warm_up", "seed", *FREE)} | self._live_keywords

@@ -60,7 +60,9 @@ class ExperimentGrid(Grid[R]):
             return f"Evolution among {f'{len(first.norms):,} norms' if is_crowd else ', '.join(first.names)}"
         if len(first.names) == 1:
             return "Each norm alone" if self.experiment.each_alone else f"{first.names[0]} alone"
-        shares = f"as {':'.join(map(str, players))}" if (players := self.experiment.players)[1:] else "in equal shares"
+        players = self.experiment.players
+        is_even = len(players) == 1 or ("players" in self.axes and len(set(players)) == 1)  # a total may leave a rest
+        shares = "in equal shares" if is_even else f"as {':'.join(map(str, players))}"
         return f"A mixture of {', '.join(first.names)}, {shares}"
 
     @property

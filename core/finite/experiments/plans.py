@@ -292,7 +292,8 @@ def _behaviours(norms: Sequence[AnyNorm], model: AnyModel) -> Iterator[object]:
             yield played
         else:
             number = np.array([played.id], np.int64 if played.k <= 3 else object)
-            yield played.k, ids.canonical(number, played.k, keeps_g=model.start == "good")[0]
+            keeps_g = model.start == "good" or bool(model.scores)  # more scores read as G than as B
+            yield played.k, ids.canonical(number, played.k, keeps_g)[0]
 
 
 def plan_of(point: Experiment) -> Plan:

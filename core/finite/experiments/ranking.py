@@ -68,21 +68,6 @@ class Change:
     defector: Defector = field(repr=False)
     public: Analysis | None = field(repr=False)  # None at b/c ≤ 1, where no norm is a CESS
 
-    @classmethod
-    def of(
-        cls,
-        original: Norm,
-        by: str,
-        is_short: bool,
-        result: Simulation | Evolution,
-        defector: Defector,
-        public: Analysis | None,
-    ) -> "Change":
-        norm = ordinary(result.norms[0], "A ranking of one-cell changes")
-        pairs = zip(original.prescriptions, norm.prescriptions, strict=True)
-        before, after = next(((old, new) for old, new in pairs if old != new), ("", ""))
-        return cls(norm, before, after, by, is_short, result, defector, public)
-
     @cached_property
     def _measure(self) -> tuple[float, float]:
         if self.by == "stability" and self.public:
@@ -319,10 +304,12 @@ class Contest:
         found = {change.norm: change for change in (earlier.own, *earlier)} if earlier is not None else {}
         for [result] in results:
             [with_defector] = [result] if self.by == "gain" else next(results)
-            norm, bc = result.norms[0], self.full.bc
+            norm, bc = ordinary(result.norms[0], "A ranking of one-cell changes"), self.full.bc
             analysis = analysis_of(norm, self.public, bc, self.full.model.variation) if bc > 1 else None
             is_short, defector = result.sampling.seed != self.full.seed, Defector.of(with_defector, self.tolerance)
-            found[norm] = Change.of(self.norm, self.by, is_short, result, defector, analysis)
+            pairs = zip(self.norm.prescriptions, norm.prescriptions, strict=True)
+            before, after = next(((old, new) for old, new in pairs if old != new), ("", ""))
+            found[norm] = Change(norm, before, after, self.by, is_short, result, defector, analysis)
         # Of changes that rank alike, the one in the earlier cell comes first.
         ranked = sorted((found[one] for one in self.changes if one in found), key=lambda change: change.rank)
         own, total = found[self.norm], len(self.changes)

@@ -7,12 +7,7 @@ from typing import Any
 import numpy as np
 
 from normscope.core.common.arrays import Floats
-from normscope.core.common.display import (
-    Listing,
-    Table,
-    numbered_if_repeated,
-    with_error,
-)
+from normscope.core.common.display import Listing, Table, numbered_if_repeated, with_error
 from normscope.core.common.result import Quantity, Result, this_version
 from normscope.core.finite.estimates import frozen_in_words
 from normscope.core.finite.search.funnel import RACE, stream
@@ -137,8 +132,7 @@ class Climbs(Listing[tuple[Step, ...]], Result):
     @property
     def caption(self) -> list[str]:
         contests = self.funnel.contests
-        model = contests.parameters.headings.values()
-        return [f"N = {contests.players}", *model, f"b/c = {contests.bc:.15g}", f"β = {contests.selection:.15g}"]
+        return contests.parameters.caption_of_evolution(contests.players, contests.bc, contests.selection)
 
     @property
     def heading(self) -> str:

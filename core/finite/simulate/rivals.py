@@ -55,15 +55,7 @@ class Rival:
         )
 
 
-RIVAL_ESTIMATES = (
-    "gain",
-    "help_given",
-    "help_received",
-    "resident_help",
-    "cell_share",
-    "opinions",
-    "resident_opinions",
-)
+RIVAL_ESTIMATES = "gain", "help_given", "help_received", "resident_help", "cell_share", "opinions", "resident_opinions"
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,10 @@ class TimeCourse(NamedTuple):
     sweeps: Ints
     cooperation: Floats  # [replicate, interval]
 
+    @property
+    def middles(self) -> Floats:
+        return np.asarray((self.sweeps[:-1] + 1 + self.sweeps[1:]) / 2)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Simulated):

@@ -152,8 +152,9 @@ def _rough(free: Free, rates: Rates, shares: Floats) -> Iterator[str]:
         total, variance = total + weights.sum(), variance + weights @ error**2
     if (typical := np.sqrt(variance / total)) > ROUGH:
         yield (
-            f"At b/c = {free[0]:g} and β = {free[1]:g} the fixation probabilities are rough: those that matter have an "
-            f"error of {typical:.2g} in ln ρ. That biases the abundances by more than their errors. Choose more sweeps."
+            f"At b/c = {free[0]:.15g} and β = {free[1]:.15g} the fixation probabilities are rough: those that matter "
+            f"have an error of {typical:.2g} in ln ρ. That biases the abundances by more than their errors. Choose "
+            "more sweeps."
         )
 
 
@@ -170,7 +171,7 @@ def _unsettled(standings: Standings, free: Free, rates: Rates) -> Iterator[str]:
     has_moved = np.abs(new - old) > _MOVED + 4 * np.hypot(old_error, new_error)
     if (share := has_moved[matters].mean()) > _MOST_MOVED:
         yield (
-            f"The short runs have not settled: at b/c = {free[0]:g}, longer ones changed {share:.0%} of the leaders' "
-            "fixation probabilities by far more than their errors. The other pairs have had only short runs, and the "
-            "standard errors do not allow for that. Choose a longer warm-up, or assignment errors."
+            f"The short runs have not settled: at b/c = {free[0]:.15g}, longer ones changed {share:.0%} of the "
+            "leaders' fixation probabilities by far more than their errors. The other pairs have had only short runs, "
+            "and the standard errors do not allow for that. Choose a longer warm-up, or assignment errors."
         )

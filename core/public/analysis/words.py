@@ -76,7 +76,7 @@ def verdict(
     if shortfall:
         cooperation, threshold = shortfall
         places = max(4, 1 - int(math.log10(max(threshold - cooperation, 1e-15))))
-        reasons.append(f"its cooperation level {cooperation:.{places}f} does not reach {threshold:g}")
+        reasons.append(f"its cooperation level {cooperation:.{places}f} does not reach {threshold:.15g}")
     if norm.tables.by_chance.any():
         cells = [_letters(norm, cell) for cell in _cells(norm) if norm.tables.by_chance[cell]]
         where = f"at {', '.join(cells)}" if len(cells) < 5 else f"in {len(cells)} cells"

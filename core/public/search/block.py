@@ -158,9 +158,8 @@ def _undecided(task: Task, batch: Tables, settled: Settled) -> int:
     return int((np.einsum("nx,ny,nxy->n", h, h, cooperates) >= task.model.min_cooperation).sum())
 
 
-def fractions(k: int, tables: Ints, model: PublicModel) -> Floats:
-    """The stationary fractions of any tables, to the last digit."""
-    settled = settle(k, tables, model)
+def fractions(k: int, tables: Ints, model: PublicModel, settled: Settled) -> Floats:
+    """The stationary fractions of any tables that have been `settled`, to the last digit."""
     precise, _ = refine.polish(k, tables, settled.h, probabilities(k, model), refine.precise_rates(k, model))
     return np.where(settled.circling[:, None], settled.h, precise.real)
 

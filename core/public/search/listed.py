@@ -38,7 +38,8 @@ def families_from_list(norms: Numbers, numbers: Floats, k: int, model: PublicMod
     tables = coded(cooperates, follow, other)
     first, table = equal_rows([*tables.T, *cooperates.reshape(-1, k * k).T])
     tables = tables[first]
-    settled, h = settle(k, tables, model), fractions(k, tables, model)
+    settled = settle(k, tables, model)
+    h = fractions(k, tables, model, settled)
     exact = np.column_stack([np.einsum("nx,ny,nxy->n", h, h, cooperates[first]), h])
     missing = np.isnan(numbers[:, 0])
     numbers[missing] = exact[table[missing]]

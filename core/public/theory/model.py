@@ -84,13 +84,11 @@ def with_mu_r(model: PublicModel, mu_r: float) -> PublicModel:
     return WithRecipientErrors(*others, rate) if rate else PublicModel(*others)
 
 
-def with_both_rates(
-    values: dict[str, Any], if_unused: str = "mu has no effect, since mu_e and mu_a are both given."
-) -> dict[str, Any]:
+def with_both_rates(values: dict[str, Any]) -> dict[str, Any]:
     """The values that are not None, with `mu` replaced by whichever of `mu_e` and `mu_a` is not given."""
     given = {name: value for name, value in values.items() if value is not None}
     if {"mu", "mu_e", "mu_a"} <= set(given):
-        pass_over(if_unused)
+        pass_over("mu has no effect, since mu_e and mu_a are both given.")
     rates = dict.fromkeys(("mu_e", "mu_a"), given.pop("mu")) if "mu" in given else {}
     return rates | given
 

@@ -215,3 +215,51 @@ def test_tournaments_of_several_seeds_and_lengths_share_a_database_and_no_pairs(
     grid = ns.evolve("three", vary=vary, db="n.db", workers=1, **short)
     alone = [ns.evolve("three", seed=seed, leader_sweeps=n, **short) for seed, n in product(*vary.values())]
     assert rows(grid) == rows(*alone) and len({point.cooperation for point in grid}) == 4
+
+
+def test_an_empty_core_set_is_a_count_like_any_other():
+    grid = ns.search("s.db", reputations=2, vary={"mu": [0.001, 0.1], "second_order": [False]}, workers=1)
+    [curve] = grid.curves()
+    assert (curve.quantity, curve.value.ravel().tolist()) == ("norms in the core set", [8, 0])
+
+
+def test_a_file_of_parameters_cannot_vary_one_twice():
+    Path("c.toml").write_text("vary = {mu-e = [0.01, 0.02], mu_e = [0.1]}")
+    assert "a list for each parameter" in cli("show", "L6", "--config", "c.toml", status=2).stderr
+    Path("c.toml").write_text("vary = {mu-e = [0.01, 0.02]}")
+    assert cli_json("show", "L6", "--config", "c.toml")["axes"] == {"mu_e": [0.01, 0.02]}
+
+
+def test_one_name_cannot_stand_for_several_strategies():
+    with pytest.raises(ns.InputError, match="'a' stands for 8 norms"):
+        ns.dynamics("L6", strategies={"a": "L1..L8", "b": "ALLD"})
+
+
+def test_a_question_has_no_default_that_it_does_not_use():
+    assert "mu_e" not in question_named("show")(norm="L6", vary={"mu": [0.01, 0.1]}).values
+    assert question_named("show")(norm="L6", mu_e=0.02, vary={"mu": [0.01, 0.1]}).values["mu_e"] == 0.02
+    climb = question_named("climb")
+    questions = climb(against="all"), climb(against="all", steps=3), climb(norms="L1")
+    assert [question.values["steps"] for question in questions] == [100, 3, 12]
+
+
+@pytest.mark.parametrize("words", [["--selection", "1,000"], ["--selection", "0,05"], ["--vary", "until=10,000"]])
+def test_a_comma_within_a_number_makes_no_list(words):
+    assert "commas make a list" in cli("evolve", "L1", *words, status=2).stderr
+
+
+def test_lists_that_only_look_like_one_number_stay_lists():
+    assert cli_json("show", "L6", "--bc", "02,03")["axes"] == {"bc": [2, 3]}
+    assert cli_json("show", "L6", "--bc", "2,100")["axes"] == {"bc": [2, 100]}
+    assert cli_json("show", "L6", "--vary", "mu-e=0,0.05")["axes"] == {"mu_e": [0, 0.05]}
+
+
+def test_a_heading_claims_no_proportions_that_a_total_cannot_keep():
+    grid = ns.simulate(["L1", "ALLD"], **TINY | {"players": [2, 2]}, vary={"players": [4, 5]})
+    assert grid.topic.endswith("in equal shares")
+    assert ns.simulate(["L1", "ALLD"], **TINY | {"players": [3, 1]}, vary={"players": [4, 8]}).topic.endswith("as 3:1")
+
+
+def test_the_methods_of_another_course_in_groups_have_only_its_parameters():
+    methods = ns.evolve("L1", groups=True, **TINY).in_groups(group_selection=3).methods()
+    assert methods.count("We then integrated") == 1 and "σ = 3" in methods and "σ = 1" not in methods

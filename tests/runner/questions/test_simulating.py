@@ -198,6 +198,8 @@ def test_helping_gains_nothing_when_benefit_equals_cost():
         (["ALLD", "k=2 16", "k=2 32", "L1"], {}, "k=2 16 and k=2 32 behave alike here, so that norm arises 3 times"),
         (["L3", "L6", "ALLC", "ALLD"], {}, None),
         (["L3", parse_norm("L3").relabelled((1, 0))], {}, None),
+        (["L3", parse_norm("L3").relabelled((1, 0))], {"start": "even"}, "behave alike"),
+        (["L3", parse_norm("L3").relabelled((1, 0))], {"start": "even", "scores": 1}, None),
     ],
 )
 def test_a_norm_that_is_there_twice_is_pointed_out(norms, model, warning):
