@@ -20,7 +20,7 @@ from normscope.figures.panels import GivenAxes, colour_bar, columns_for, key_bes
 from normscope.figures.quantities import quantities_figure
 
 _MOST_MAPS, _MOST_LABELLED = 36, 48  # panels; cells of a map
-_WIDEST_ROW = 40  # characters that fit across a map
+_WIDEST_ROW = 32  # characters that fit across a map
 
 
 class Line(NamedTuple):
