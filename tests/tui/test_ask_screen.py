@@ -114,6 +114,7 @@ async def test_a_new_question_has_a_form_and_a_view(tmp_path, monkeypatch):
         assert json.loads(Path("w.json").read_text())["axes"] == {"mu": [0.1, 0.01], "bc": [3, 2, 5]}
         await user.rattle("e", *"w.csv", "enter")
         assert "w.csv exists" in user.screen
+        user.app.clear_notifications()  # on a quick machine they are all still there, and would cover the form
         await user.press("escape", "c")
         assert re.search("b/c +3, 2, 5", user.screen) and re.search("μ +0.1, 0.01", user.screen)
     del sys.modules["normscope.runner.questions.worth"]
