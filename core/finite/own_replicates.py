@@ -9,7 +9,7 @@ from normscope.core.common.arrays import Floats
 from normscope.core.common.errors import ModelError
 from normscope.core.finite.estimates import Sampling
 from normscope.core.finite.game import Mixture
-from normscope.core.finite.replicates import Measurement
+from normscope.core.finite.replicates import Measurement, by_replicate
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.core.own.calling import Outcomes, check_same_measures, played, solved
 from normscope.core.own.described import OwnModel
@@ -54,7 +54,7 @@ class OwnReplicate:
 
 def costs_in(measured: Sequence[Measurement], sampling: Sampling, groups: int) -> Floats:
     """What a player pays beside the cost of helping, by [replicate, mixture, group]."""
-    return _joined([one.costs for one in measured], sampling).reshape(sampling.replicates, -1, groups)
+    return by_replicate((one.costs for one in measured), sampling, (-1, groups))
 
 
 def measures_in(measured: Sequence[Measurement], sampling: Sampling, model: OwnModel) -> dict[str, Floats]:
@@ -65,9 +65,4 @@ def measures_in(measured: Sequence[Measurement], sampling: Sampling, model: OwnM
             check_same_measures(every[0], own)
     except ModelError as error:
         raise ModelError(f"{model!r} {error}") from None
-    return {name: _joined([own[name] for own in every], sampling) for name in every[0]}
-
-
-def _joined(flat: Sequence[Floats], sampling: Sampling) -> Floats:
-    """All replicates of a batch come before those of the next."""
-    return np.array([np.concatenate(flat[number :: sampling.replicates]) for number in range(sampling.replicates)])
+    return {name: by_replicate((own[name] for own in every), sampling, (-1,)) for name in every[0]}

@@ -7,11 +7,10 @@ import numpy as np
 from normscope.core.common.arguments import listed, number_between
 from normscope.core.common.errors import InputError
 from normscope.core.finite.rules import ALLC, ALLD
-from normscope.core.norms.acting import acting
 from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.norm import C, D
 from normscope.core.norms.notation import NormLike, as_norm, listed_norms
-from normscope.core.norms.stochastic import AnyNorm
+from normscope.core.norms.stochastic import AnyNorm, acting
 
 USUAL_PLAYERS = 50
 MOST_PLAYERS = 4096  # a player is drawn with a product of 12 and 52 bits

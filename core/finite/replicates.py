@@ -93,7 +93,7 @@ class Replicate:
         )
 
 
-def _by_replicate(flat: Iterable[Floats], sampling: Sampling, shape: tuple[int, ...]) -> Floats:
+def by_replicate(flat: Iterable[Floats], sampling: Sampling, shape: tuple[int, ...]) -> Floats:
     """Joins the replicates of each batch in turn. `shape` has −1 for the axis of mixtures."""
     n = sampling.replicates
     batches = [np.array(batch).reshape(n, *shape) for batch in zip(*[iter(flat)] * n, strict=True)]
@@ -102,13 +102,13 @@ def _by_replicate(flat: Iterable[Floats], sampling: Sampling, shape: tuple[int, 
 
 def help_in(measured: Iterable[Measurement], sampling: Sampling, groups: int = 2) -> Floats:
     """The share of rounds with help, by [replicate, half, mixture, donor's group, recipient's group]."""
-    return _by_replicate((one.help for one in measured), sampling, (2, -1, groups, groups))
+    return by_replicate((one.help for one in measured), sampling, (2, -1, groups, groups))
 
 
 def views_in(measured: Iterable[Measurement], sampling: Sampling, game: Game, groups: int = 2) -> Floats:
     """The shares of views, by [replicate, mixture, group, group that is seen, opinion of oneself, of the other]."""
     shape = (-1, groups, groups, game.verdicts.levels.max(), game.rules.levels.max())
-    return _by_replicate((one.views for one in measured), sampling, shape)
+    return by_replicate((one.views for one in measured), sampling, shape)
 
 
 def _partners(players: Ints, meets_itself: bool) -> Ints:

@@ -9,10 +9,9 @@ import numpy as np
 from normscope.core.common.arrays import Floats, Ints
 from normscope.core.common.errors import InputError
 from normscope.core.finite.model import PopulationModel
-from normscope.core.norms.acting import acting as acting
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import catalogued, name_of
-from normscope.core.norms.stochastic import AnyNorm
+from normscope.core.norms.stochastic import AnyNorm, acting
 from normscope.core.norms.tables import DECIMALS, Tables
 
 ALLC, ALLD = catalogued("ALLC"), catalogued("ALLD")

@@ -260,3 +260,10 @@ def from_json(text: str) -> AnyNorm:
     name = values.pop("name", None)
     name = name[0] if isinstance(name, list) and len(name) == 1 else name  # jsonlite again
     return stochastic_norm(**values, name=None if name == "" else name)
+
+
+def acting(norm: AnyNorm, P: Floats) -> AnyNorm:
+    """The norm that judges as this one does, but has another action rule."""
+    if isinstance(norm, Norm) and not (P % 1).any():
+        return Norm.from_rules(norm.R, P)
+    return stochastic_norm(P, norm.tables.R, norm.tables.R2)

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats
-from normscope.core.norms.acting import acting
 from normscope.core.norms.norm import LONGEST_NAME
-from normscope.core.norms.stochastic import AnyNorm
+from normscope.core.norms.stochastic import AnyNorm, acting
 from normscope.core.own.calling import Outcomes, solved
 from normscope.core.own.described import OwnModel
 from normscope.core.public.kernels.stationary import QUICK, Reputations

@@ -36,8 +36,7 @@ from normscope.core.sets.folding import folded
 from normscope.core.sets.ids import GivenNames, given_among, to_keep
 from normscope.core.sets.rows import NormRows
 from normscope.core.sets.selection import Selection
-from normscope.runner.files.lists.norms import read_norms
-from normscope.runner.files.lists.spelled import with_equal_reputations
+from normscope.runner.files.lists.norms import as_one_list, read_norms
 from normscope.runner.kinds.criteria import RobustSearch, WinsSearch
 from normscope.runner.kinds.private import PrivateSearch
 from normscope.runner.queries.runs import AnyRun, NormRun, provenance, with_norms
@@ -172,18 +171,16 @@ def _of_list(norms: object, reputations: int | None) -> tuple[NormRows, str, Giv
     if isinstance(norms, str | os.PathLike):
         read = read_norms(Path(norms), reputations)
         name = "".join(character if character.isprintable() else "?" for character in Path(norms).name)
-        numbers, k, source = read.ids, read.reputations, f"the norms in {name}"
-        notes, by_place = [f"{norms}: {note}" for note in read.notes], read.names
+        source, notes = f"the norms in {name}", [f"{norms}: {note}" for note in read.notes]
     else:
         typed = with_ranges_spelled_out(one_or_several(norms))
         given = [ordinary(as_norm(norm, reputations), "A search") for norm in typed]
         if not given:
             raise InputError("Give at least one norm.")
-        given, notes = with_equal_reputations(given)
-        k, source = given[0].k, "the norms of a list"
-        numbers = np.array([norm.id for norm in given], np.int64 if k <= 3 else object)
-        by_place = {place: norm.given_name for place, norm in enumerate(given) if norm.given_name}
-    names, on_names = to_keep(numbers, by_place, k, keeps_g=True)
+        read = as_one_list(given, [])
+        source, notes = "the norms of a list", read.notes
+    numbers, k = read.ids, read.reputations
+    names, on_names = to_keep(numbers, read.names, k, keeps_g=True)
     different = np.sort(numbers[np.unique(ids.canonical(numbers, k, keeps_g=True), return_index=True)[1]])
     if repeats := len(numbers) - len(different):
         notes.append(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from datetime import timedelta
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeAlias, TypeGuard, cast
+from typing import Any, TypeAlias, cast
 
 from normscope.core import InputError
 from normscope.core.common.arguments import one_or_several, shown, whole_number
@@ -116,9 +116,17 @@ def _named(name: str, runs: list[AnyRun]) -> AnyRun:
     return named[name]
 
 
-def names_a_run(given: object, db: object) -> TypeGuard[int | str]:
-    """Whether it is a run's number or name. In Python, text stands for a database unless `db` names one."""
-    return isinstance(given, Integral) or (isinstance(given, str) and (is_for_commands() or db is not None))
+def run_meant(given: Any, db: Any, usual_db: Any, flag: str) -> AnyRun:
+    """The run with this number or name, by default the latest. `db` is the value of `flag`, if that was given.
+
+    In Python it may also be a `Run`, and text stands for a database unless `db` names one.
+    """
+    is_name = isinstance(given, str) and (is_for_commands() or db is not None)
+    if given is None or isinstance(given, Integral) or is_name:
+        return open_run(db or usual_db, given)
+    if db is not None:
+        raise InputError(f"Beside {flag}, give the run by its number or its name.")
+    return as_run(given)
 
 
 def resume(

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from normscope.core.common.arguments import flag
-from normscope.core.common.errors import InputError
 from normscope.core.common.watcher import Watcher
 from normscope.runner.questions.groups import Selecting
 from normscope.runner.questions.question import Question, as_function
@@ -47,14 +46,9 @@ class CountNorms(Selecting, Question["Count"]):
     )
 
     def pinned(self) -> "CountNorms":
-        from normscope.runner.queries.runs import as_run, names_a_run, open_run, with_norms
+        from normscope.runner.queries.runs import run_meant, with_norms
 
-        if "run" not in self.given or names_a_run(self.run, self.db):
-            run = with_norms(open_run(self.db or DEFAULT_DB, self.given.get("run")))
-        elif self.db is None:
-            run = as_run(self.run)
-        else:
-            raise InputError("Beside --db, give the run by its number or its name.")
+        run = with_norms(run_meant(self.given.get("run"), self.db, DEFAULT_DB, "--db"))
         return self.changed(db=run.db, run=run.number)
 
     def answer(self, watcher: Watcher) -> "Count":

@@ -19,7 +19,7 @@ from normscope.core.norms.notation import (
     needs_library,
     split_name,
 )
-from normscope.core.norms.stochastic import AnyNorm, Variation, has_tables
+from normscope.core.norms.stochastic import AnyNorm, Variation, acting, has_tables
 from normscope.runner.questions.command_line import ListFile
 from normscope.runner.questions.taken import Parameters, taken
 from normscope.runner.store import DEFAULT_DB
@@ -97,7 +97,7 @@ class Reader(NamedTuple):
         return isinstance(self.db, str | os.PathLike) and os.path.isfile(self.db)  # noqa: PTH113 (Path can raise)
 
     def _otherwise(self, given: str | os.PathLike[str], first: AnyNorm | None) -> Iterator[Read]:
-        from normscope.core.norms.acting import acting  # nearly all entries are norms, so `show` waits for neither
+        # Nearly all entries are norms, so `show` does not wait for this.
         from normscope.core.replicator.strategies import is_action_rule, strategies_of
 
         if os.path.isfile(given):  # noqa: PTH113 (Path can raise)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from normscope.core.common.arguments import one_or_several
-from normscope.core.common.errors import InputError, pass_over
+from normscope.core.common.errors import pass_over
 from normscope.core.finite.model import USUAL_BC
 from normscope.core.finite.players import USUAL_PLAYERS
 from normscope.runner.questions.finite import FINITE, Lengths, Population
@@ -62,20 +62,14 @@ class SearchPrivate(Population, Lengths, Search["NormRun"]):
     command_name, domain = "search-private", f"many ordinary norms at once, each in {FINITE}"
 
     def pinned(self) -> "SearchPrivate":
-        from normscope.runner.queries.runs import as_run, names_a_run, open_run
+        from normscope.runner.queries.runs import run_meant
 
         if self.from_run is None:
             if self.from_db:
                 pass_over("--from-db has no effect without --from-run.")
             return self
-        if names_a_run(self.from_run, self.from_db):
-            source = open_run(
-                self.from_db or (DEFAULT_DB if self.shard and not self.shard_db else self.db), self.from_run
-            )
-        elif self.from_db is None:
-            source = as_run(self.from_run)
-        else:
-            raise InputError("Beside --from-db, give the run by its number or its name.")
+        usual_db = DEFAULT_DB if self.shard and not self.shard_db else self.db
+        source = run_meant(self.from_run, self.from_db, usual_db, "--from-db")
         return self.changed(from_run=source.number, from_db=source.db)
 
     def kind(self) -> Any:

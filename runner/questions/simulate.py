@@ -299,9 +299,8 @@ class Evolve(_InGroups, _Experimenting["Competition"]):
     def _strategies(self) -> "list[AnyNorm]":
         """Those of the mean field, as norms that judge as the one that was given."""
         from normscope.core.finite.rules import ALLC, ALLD
-        from normscope.core.norms.acting import acting
         from normscope.core.norms.norm import LONGEST_NAME
-        from normscope.core.norms.stochastic import Variation
+        from normscope.core.norms.stochastic import Variation, acting
         from normscope.core.replicator.strategies import strategies_of
         from normscope.runner.questions.strategies import rules_read
 

@@ -15,11 +15,10 @@ from normscope.core.common.arrays import Ints
 from normscope.core.common.parameters import symbol_of
 from normscope.core.finite.experiments.experiment import Experiment
 from normscope.core.finite.model import OPTIONS, AnyModel, PopulationModel
-from normscope.core.norms.acting import acting
 from normscope.core.norms.letters import ACTIONS
 from normscope.core.norms.norm import Norm
 from normscope.core.norms.notation import name_or_id, parse_norm
-from normscope.core.norms.stochastic import AnyNorm, ordinary
+from normscope.core.norms.stochastic import AnyNorm, acting, ordinary
 from normscope.core.public.analysis.analysis import Analysis
 from normscope.core.public.theory.model import PAPER_RATIOS, PublicModel, check_bc, check_published, with_mu_r
 from normscope.core.public.theory.stability import Mutants, actions

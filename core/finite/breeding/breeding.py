@@ -22,8 +22,8 @@ from normscope.core.norms.stochastic import ordinary
 from normscope.core.sets import cells, ids
 
 if TYPE_CHECKING:
-    from normscope.core.finite.breeding.arena import Arena
     from normscope.core.finite.breeding.field import Field
+    from normscope.core.finite.evolve.arena import Arena
 
 MEASURES = {"cooperation": "added_cooperation", "abundance": "abundance"}  # the estimate that each is about
 # Changing these, or anything in `island.py`, changes what a run yields, and needs a new `layout` of the kind.
@@ -86,7 +86,7 @@ class Breeding:
 
     @cached_property
     def _arena(self) -> "Arena":
-        from normscope.core.finite.breeding.arena import Arena, by_reputations
+        from normscope.core.finite.evolve.arena import Arena, by_reputations
 
         schedule = self.schedule
         return Arena(self.k, by_reputations(schedule.behaviours), schedule.players[0], schedule.model, self.free[0])

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from normscope.core.common.arrays import Floats
-from normscope.core.finite.breeding.arena import Arena
 from normscope.core.finite.breeding.field import Field
 from normscope.core.finite.estimates import Sampling, caveats, leaving_one_out
+from normscope.core.finite.evolve.arena import Arena
 from normscope.core.finite.evolve.rates import log_fixations
 from normscope.core.norms.norm import Norm
 from normscope.core.sets import cells

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from normscope.core.common.arrays import Floats, Ints
-from normscope.core.finite.breeding.arena import Arena
 from normscope.core.finite.breeding.field import Field
+from normscope.core.finite.evolve.arena import Arena
 from normscope.core.finite.evolve.rates import log_fixations
 from normscope.core.finite.search.funnel import stream
 from normscope.core.sets import cells

@@ -1,4 +1,4 @@
-"""Simulates newcomers against the behaviours of a field."""
+"""Simulates many norms, the newcomers, alone and against some rivals: ALLD and ALLC, or the behaviours of a field."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -28,8 +28,9 @@ class Arena:
 
     def alone(self, codes: Ints, warm_up: int, sweeps: int, seed: np.random.SeedSequence) -> Floats:
         """One replicate of each newcomer's own cooperation."""
-        side = Side.of(codes, self.k, _WORDS)
-        return np.asarray(self._pairs(side, side).help(self.players, warm_up, sweeps, seed)[0, 0])
+        absent = Side.of(np.zeros((1, codes.shape[1]), np.uint8), 1, _WORDS)
+        pairs = self._pairs(Side.of(codes, self.k, _WORDS), absent)
+        return np.asarray(pairs.help(self.players, warm_up, sweeps, seed)[0, 0])
 
     def ahead(
         self,

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats, Ints, Tally
-from normscope.core.finite.evolve.contests import advantages
+from normscope.core.finite.evolve.arena import Arena
 from normscope.core.finite.evolve.rates import abundances_from, log_fixations
-from normscope.core.finite.kernels.pairs import Pairs, Side
 from normscope.core.finite.model import PopulationModel
 from normscope.core.finite.search.funnel import DESCRIPTION, FINAL, RACE, SCREEN, Verdicts, stream
 from normscope.core.finite.search.lengths import CONTEST_REPLICATES, later_warm_up
@@ -39,7 +38,6 @@ _DECIDING = slice(ABUNDANCE + 1)  # the two rows that the later run measures aga
 _LOGARITHMS = [_ROWS.index(name) for name in FIXATIONS]
 
 ALLD, ALLC = 0, 1  # as codes of a norm with one reputation
-_WORDS = 8  # of a vector
 _RESAMPLES = 64
 
 
@@ -95,7 +93,7 @@ class Contests:
 
     def alone(self, codes: Ints, warm_up: int, sweeps: int, seed: np.random.SeedSequence) -> Floats:
         """One replicate of each norm's own cooperation."""
-        return np.asarray(self._pairs(codes, [ALLD]).help(self.players, warm_up, sweeps, seed)[0, 0])
+        return self._arena.alone(codes, warm_up, sweeps, seed)
 
     def ahead(
         self,
@@ -107,13 +105,12 @@ class Contests:
         rivals: Sequence[int] = (ALLD, ALLC),
     ) -> Floats:
         """One replicate of a follower's payoff less the rival's, with so many followers."""
-        received, given = advantages(self._pairs(codes, rivals), mixtures, warm_up, sweeps, seed)
-        return np.asarray((self.bc * received - given).reshape(len(mixtures), len(rivals), -1))
+        return self._arena.ahead(codes, np.array(rivals), mixtures, warm_up, sweeps, seed).swapaxes(1, 2).copy()
 
-    def _pairs(self, codes: Ints, rivals: Sequence[int]) -> Pairs:
-        against = np.repeat(np.array(rivals, np.uint8), codes.shape[1])[None]
-        sides = Side.of(np.tile(codes, len(rivals)), self.k, _WORDS), Side.of(against, 1, _WORDS)
-        return Pairs(*sides, self.players, self.parameters, self.played)
+    @property
+    def _arena(self) -> Arena:
+        rivals: dict[int, tuple[Ints, Ints]] = {1: (np.array([ALLD, ALLC]), np.array([[ALLD, ALLC]], np.uint8))}
+        return Arena(self.k, rivals, self.players, self.parameters, self.bc, self.played)
 
     def some_mixtures(self, count: int) -> list[int]:
         """Up to so many numbers of followers. They lie closer near the ends, where payoffs change and decide most."""

@@ -55,12 +55,12 @@ class Listed:
 def read_norms(path: Path, reputations: int | None = None) -> Listed:
     """Reads the norms of a file. Without `reputations`, their number is what the file says, or else three."""
     if is_library(text := _text_of(path, reputations)):
-        return _as_one_run(_ordinary_ones(text, reputations), [])
+        return as_one_list(_ordinary_ones(text, reputations), [])
     listed, others = _read(text, reputations)
-    return _as_one_run(_as_given(listed, others), listed.notes) if others else listed
+    return as_one_list(_as_given(listed, others), listed.notes) if others else listed
 
 
-def _as_one_run(given: list[Norm], notes: list[str]) -> Listed:
+def as_one_list(given: list[Norm], notes: list[str]) -> Listed:
     norms, remarks = with_equal_reputations(given)
     k, names = norms[0].k, {place: norm.given_name for place, norm in enumerate(given) if norm.given_name}
     ids = np.array([norm.id for norm in norms], np.int64 if k <= 3 else object)
