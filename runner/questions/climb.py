@@ -83,7 +83,7 @@ class ClimbNorms(SomeNorms, Population, Lengths, Lengthy["Climbs | Bred"]):
 
     @property
     def values(self) -> dict[str, Any]:
-        is_usual = self.against is not None and not {"steps"} & {*self.given, *self.axes}
+        is_usual = self.against is not None and "steps" not in self.given and "steps" not in self.axes
         return super().values | {"steps": _GENERATIONS} if is_usual else super().values
 
     def reads(self, name: str) -> bool:
