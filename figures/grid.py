@@ -13,7 +13,6 @@ from matplotlib.ticker import NullFormatter
 from normscope.core.common import scales
 from normscope.core.common.grid import Curve, Grid, axes_to_draw
 from normscope.core.common.parameters import PARAMETERS, symbol_of, value_in_words
-from normscope.core.common.scales import is_share
 from normscope.figures.canvas import INK, MARKERS, literal, name_as_text
 from normscope.figures.captions import COLOURS, caption_of, colours_of, typeset
 from normscope.figures.panels import GivenAxes, colour_bar, columns_for, key_beside, listed, panels
@@ -129,7 +128,7 @@ def draw_curves(ax: Axes, name: str, lines: Sequence[Line]) -> None:
     elif all(isinstance(x, int) for x in places):
         ax.locator_params(axis="x", integer=True)
     ax.set(xlabel=_label(name), ylabel=lines[0].curve.quantity)
-    if is_share(lines[0].curve.quantity):
+    if scales.is_share(lines[0].curve.quantity):
         ax.set_ylim(-0.03, 1.03)
     elif lines[0].curve.quantity.startswith(("norms", "CESS", "obey")):
         ax.set_ylim(0, 1.05 * max(1, *(np.nanmax(line.curve.value) for line in lines)))
@@ -165,7 +164,7 @@ def _draw_maps(
     axes: list[Axes], columns: int, names: list[str], values: list[Any], curves: list[Curve], are_apart: bool
 ) -> None:
     """Maps on one scale share their colours and a bar, so that they can be compared."""
-    units = ["" if is_share(curve.quantity) else curve.quantity for curve in curves]
+    units = ["" if scales.is_share(curve.quantity) else curve.quantity for curve in curves]
     for place, (panel, curve, unit) in enumerate(zip(axes, curves, units, strict=True)):
         alike = [other for other in range(len(curves)) if units[other] == unit]
         levels = np.ma.masked_invalid([curves[other].value for other in alike])
@@ -206,7 +205,7 @@ def _in_a_cell(level: float, quantity: str) -> str:
     """A small gain or margin keeps its sign and its size, on which a verdict may rest."""
     if np.isnan(level):
         return ""
-    return f"{level:z.2f}" if is_share(quantity) or level == 0 or 0.1 <= abs(level) < 100 else f"{level:.2g}"
+    return f"{level:z.2f}" if scales.is_share(quantity) or level == 0 or 0.1 <= abs(level) < 100 else f"{level:.2g}"
 
 
 def _label(name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 _ONLY_NAMES = "seed", "recipient_rule"  # numbers between which no line makes sense
+LOGARITHMIC_TIME = 10  # a course in groups that lasts so long gets a logarithmic axis
 
 
 def is_share(quantity: str) -> bool:

@@ -23,7 +23,12 @@ class Mixed:
 
     def velocity(self, x: Floats) -> Floats:
         """dx/dt of the replicator equation, where x are the shares in these mixtures."""
-        return np.asarray(x * (self.payoffs - (x * self.payoffs).sum(axis=1, keepdims=True)))
+        return np.asarray(x * growth_rates(x, self.payoffs))
+
+
+def growth_rates(x: Floats, payoffs: Floats) -> Floats:
+    """π(s) − Σ x·π, by [mixture, strategy]."""
+    return np.asarray(payoffs - (x * payoffs).sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True)

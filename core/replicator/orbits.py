@@ -11,7 +11,7 @@ import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats, Ints
 from normscope.core.common.watcher import UNWATCHED, Watcher
-from normscope.core.replicator.game import Game
+from normscope.core.replicator.game import Game, growth_rates
 from normscope.core.replicator.simplex import ABSENT, shares_of
 
 _NUDGE = 1e-4  # for derivatives
@@ -55,7 +55,7 @@ def follow(
     found = Orbits(x, np.zeros(len(x), bool), ~first.reputations.settled, np.zeros(len(x)), steps)
     jumps = np.zeros(len(x), int)
     for _ in range(most_steps):
-        growth = direction * (payoffs - (x * payoffs).sum(axis=1, keepdims=True))
+        growth = direction * growth_rates(x, payoffs)
         found.speeds[:] = np.abs(x * growth).max(axis=1) / game.model.bc
         is_moving = (np.where(x > ABSENT, np.abs(growth), growth) > tie[:, None]) & (starts > 0)
         found.at_rest[:] = ~is_moving.any(axis=1) & ~found.unsettled

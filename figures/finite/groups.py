@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from normscope.core import InputError
 from normscope.core.common.arrays import Floats
+from normscope.core.common.scales import LOGARITHMIC_TIME
 from normscope.core.finite.evolve.groups import InGroups
 from normscope.core.finite.evolve.leaders import Leader
 from normscope.core.finite.evolve.takeovers import ever_leading
@@ -21,7 +22,6 @@ from normscope.figures.finite.captions import MOST_PANELS, circumstances, shared
 from normscope.figures.panels import as_title, caption, columns_for, key_beside, panels
 
 _MOST_LINES = 5  # shares in a panel
-_LOGARITHMIC_FROM = 10  # the time T
 _OF_COOPERATION: dict[str, Any] = {"color": INK, "lw": 1.8, "zorder": 1.9}
 _NAME_WIDTH = 16  # characters
 
@@ -79,7 +79,7 @@ def _looks(leaders: Sequence[Leader]) -> dict[str, dict[str, Any]]:
 
 
 def _draw(ax: Axes, result: InGroups, looks: dict[Leader, dict[str, Any]]) -> None:
-    is_logarithmic = result.times[-1] >= _LOGARITHMIC_FROM
+    is_logarithmic = result.times[-1] >= LOGARITHMIC_TIME
     shown = slice(int(is_logarithmic), None)  # such an axis has no place for the time 0
     times = result.times[shown]
 

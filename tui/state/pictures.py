@@ -16,7 +16,6 @@ from normscope.core.finite.estimates import mean_and_error
 CORNERS = np.array([[1, 0], [0, 0], [0.5, 1]])  # of a triangle in the unit square, placed as in the figures
 _MOST_SERIES, _MOST_LEADERS, _MOST_MAPS, _MOST_BARS = 20, 4, 36, 200
 _MOST_UPRIGHT = 10  # values on the upright axis of a map, if the other has fewer
-_LOGARITHMIC_FROM = 10  # the last time in groups
 
 
 class Series(NamedTuple):
@@ -181,7 +180,7 @@ def _while_opinions_persist(result: Any) -> Iterator[Lines]:
 def _in_groups(groups: Any) -> Lines:
     from normscope.core.finite.evolve.takeovers import ever_leading
 
-    is_logarithmic = groups.times[-1] >= _LOGARITHMIC_FROM
+    is_logarithmic = groups.times[-1] >= scales.LOGARITHMIC_TIME
     shown = slice(1 if is_logarithmic else 0, None)  # such an axis has no place for the time 0
     times, labels = groups.times[shown], [f"{time:,.6g}" for time in groups.times[shown]]
     x = Axis("t", labels, np.log10(times), "log") if is_logarithmic else Axis("t", labels, times)

@@ -2,7 +2,7 @@
 
 The reason weighs what the opposite action saves against the reputation that it brings. The donor loses s·(v[follow] −
 v[other]) by the change of reputation, and saves c = 1 if the opposite action is D or pays it if it is C. The two
-together are the cell's margin (`theory/stability.py`). docs/public.md has the terms at more length.
+together are the cell's margin (`theory/stability.py`). docs/public.md defines values and margins.
 """
 
 import math
