@@ -5,6 +5,7 @@ import os
 
 import pytest
 from filelock import FileLock
+from gate import Gate
 from hypothesis import settings
 
 from kept_workers import keeping_workers
@@ -56,6 +57,14 @@ def library_file(library_of_tests):
 def new_workers(monkeypatch):
     """Each run starts and ends its own workers, as it does for a user."""
     monkeypatch.setattr("normscope.runner.engine.pool.Pool", Pool)
+
+
+@pytest.fixture
+def gate(tmp_path_factory, monkeypatch):
+    """Runs stand still after one block, until the test calls `gate.open()`."""
+    gate = Gate(tmp_path_factory.mktemp("gate"), monkeypatch)
+    yield gate
+    gate.open()
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from normscope.runner import status
 from normscope.runner.store.connection import NoRuns
 from support import NORMSCOPE
 
-# Twelve blocks that are slow enough to be caught in the act.
+# Twelve blocks, which can be over in a third of a second. To catch them in the act, take the fixture `gate`.
 LONG = {"sample": 12 * 2**18, "seed": 3, "core_only": True}
 LONG_FLAGS = ["--sample", str(LONG["sample"]), "--seed", "3", "--core-only"]
 

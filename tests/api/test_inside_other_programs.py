@@ -107,7 +107,7 @@ def test_a_time_limit_reaches_the_caller(host, tmp_path):
     assert stop.value.signal is None
 
 
-def test_a_pool_can_end_a_process_that_searches(tmp_path):
+def test_a_pool_can_end_a_process_that_searches(gate, tmp_path):
     """`Pool.terminate`, which ends every `with`, sends this signal and then waits without limit."""
     options = {"db": tmp_path / "n.db", "workers": 1, **LONG}
     process = multiprocessing.get_context("spawn").Process(target=normscope.search, kwargs=options, daemon=True)
@@ -119,7 +119,7 @@ def test_a_pool_can_end_a_process_that_searches(tmp_path):
     assert normscope.open_run(tmp_path / "n.db").state == "interrupted"
 
 
-def test_a_programs_own_handler_hears_the_signal_that_stops_a_search(tmp_path):
+def test_a_programs_own_handler_hears_the_signal_that_stops_a_search(gate, tmp_path):
     db, heard = tmp_path / "n.db", []
 
     def own(number, _):

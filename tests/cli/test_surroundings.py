@@ -12,7 +12,7 @@ import sys
 
 import pytest
 
-from kill import contents, living
+from kill import contents
 from normscope.core import NormscopeError
 from normscope.runner import Stopped, count, open_run, search, status
 from processes import LONG_FLAGS, ended, obey_permissions, started, wait_for_a_block
@@ -75,10 +75,11 @@ def test_python_files_in_the_working_folder_are_not_imported(tmp_path):
 
 
 @pytest.mark.thorough
-def test_a_suspended_worker_is_replaced(tmp_path, undisturbed):
+def test_a_suspended_worker_is_replaced(gate, tmp_path, undisturbed):
     with started("search", *LONG_FLAGS, "--db", tmp_path / "n.db", "--workers", 1) as runner:
         wait_for_a_block(tmp_path / "n.db")
-        os.kill(max(set(living(runner.pid)) - {runner.pid}), signal.SIGSTOP)
+        os.kill(gate.holding()[0], signal.SIGSTOP)
+        gate.open()
         assert "will run again" in ended(runner, 0)
     assert contents(tmp_path / "n.db") == undisturbed
 

@@ -162,13 +162,14 @@ def read_until(process, words):
 
 
 @pytest.mark.thorough
-def test_a_cluster_gives_the_same_result_through_a_killed_worker(empty, tmp_path, undisturbed):
+def test_a_cluster_gives_the_same_result_through_a_killed_worker(empty, gate, tmp_path, undisturbed):
     db = tmp_path / "n.db"
     empty.add_workers(2)
     with started("search", *LONG_FLAGS, "--db", db, "--scheduler", empty.address) as runner:
         wait_for_a_block(db)
-        empty.workers[0].kill()
-        assert blocks_done(db) < 12
+        os.kill(gate.holding(2)[0], signal.SIGKILL)
+        assert blocks_done(db) == 1
+        gate.open()
         ended(runner, 0)
     assert contents(db) == undisturbed
 
@@ -182,12 +183,14 @@ def test_a_cluster_gives_the_same_result_through_a_killed_worker(empty, tmp_path
 
 
 @pytest.mark.thorough
-def test_a_search_gives_the_same_result_through_a_suspended_worker(empty, tmp_path, undisturbed):
+def test_a_search_gives_the_same_result_through_a_suspended_worker(empty, gate, tmp_path, undisturbed):
     db = tmp_path / "n.db"
     empty.add_workers(2)
     with started("search", *LONG_FLAGS, "--db", db, "--scheduler", empty.address) as runner:
         wait_for_a_block(db)
+        assert empty.workers[0].pid in gate.holding(2)
         with suspended(empty.workers[0]):
+            gate.open()
             assert "does not answer. Going on without it." in ended(runner, 0)
     assert contents(db) == undisturbed
 

@@ -8,14 +8,14 @@ from contextlib import closing
 
 import pytest
 
-from kill import contents, living, torment, wait_until
+from kill import contents, living, torment
 from normscope.runner import open_run
 from processes import LONG_FLAGS, blocks_done, ended, obey_permissions, started, wait_for_a_block
 from support import cli, cli_json
 
 
 @pytest.mark.thorough
-def test_signals_and_the_time_limit_stop_it_and_resume_finishes(tmp_path, undisturbed):
+def test_signals_and_the_time_limit_stop_it_and_resume_finishes(gate, tmp_path, undisturbed):
     db = tmp_path / "a run's.db"
     assert (
         "normscope resume --db '" in cli("search", *LONG_FLAGS, "--db", db, "--time-limit", "0.01s", status=75).stderr
@@ -26,6 +26,7 @@ def test_signals_and_the_time_limit_stop_it_and_resume_finishes(tmp_path, undist
             wait_for_a_block(db, before)
             os.killpg(runner.pid, number)  # terminals and schedulers signal the workers too
             assert "normscope resume" in ended(runner, 128 + number)
+    gate.open()
     assert open_run(db).state == "interrupted"
     partial = cli("count", "--db", db)
     assert "(partial)" in partial.stdout
@@ -35,18 +36,20 @@ def test_signals_and_the_time_limit_stop_it_and_resume_finishes(tmp_path, undist
 
 
 @pytest.mark.thorough
-def test_it_outlasts_a_hang_up_a_killed_worker_a_second_runner_and_a_slow_reader(tmp_path, undisturbed):
+def test_it_outlasts_a_hang_up_a_killed_worker_a_second_runner_and_a_slow_reader(gate, tmp_path, undisturbed):
     db = tmp_path / "n.db"
     with started("search", *LONG_FLAGS, "--db", db, "--workers", 1, before=["nohup"]) as runner:
         wait_for_a_block(db)
         with closing(sqlite3.connect(db, timeout=60, isolation_level=None)) as reader:
             reader.execute("BEGIN")
             reader.execute("SELECT count(*) FROM families").fetchall()  # holds the runner up until it is closed
+            [worker] = gate.holding()
+            gate.open()
             os.killpg(runner.pid, signal.SIGHUP)
             assert open_run(db).state == "running"
             assert f"by process {runner.pid} on" in cli("resume", "--db", db, status=1).stderr
             assert cli_json("count", "--db", db)["partial"]
-            os.kill(max(set(living(runner.pid)) - {runner.pid}), signal.SIGKILL)
+            os.kill(worker, signal.SIGKILL)
         assert "will run again: its worker died" in ended(runner, 0)
     assert contents(db) == undisturbed
     assert [path.name for path in tmp_path.iterdir()] == ["n.db"]
@@ -99,9 +102,9 @@ def test_a_full_disk_and_a_read_only_folder_lose_nothing(tmp_path, undisturbed):
 
 
 @pytest.mark.thorough
-def test_workers_die_with_their_runner(tmp_path, undisturbed):
+def test_workers_die_with_their_runner(gate, tmp_path):
     with started("search", *LONG_FLAGS, "--db", tmp_path / "n.db", "--workers", 2) as runner:
-        wait_until(lambda: len(living(runner.pid)) >= 3)
+        assert set(gate.holding(2)) < set(living(runner.pid))
         runner.kill()
         ended(runner, -signal.SIGKILL)
     assert open_run(tmp_path / "n.db").state == "interrupted"

@@ -135,7 +135,7 @@ def test_the_state_of_an_experiment_is_read_without_numba(stored):
 
 
 @pytest.mark.thorough
-def test_kills_and_shards_change_no_number(tmp_path):
+def test_kills_and_shards_change_no_number(gate, tmp_path):
     whole = cli_json(*EXAMPLE, "--csv", "whole.csv", cwd=tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["whole.csv"]
     for _ in range(2):
@@ -143,6 +143,7 @@ def test_kills_and_shards_change_no_number(tmp_path):
         with started(*EXAMPLE, "--db", tmp_path / "killed.db", "--workers", 1) as runner:
             wait_for_a_block(tmp_path / "killed.db", before)
             os.killpg(runner.pid, signal.SIGKILL)
+    gate.open()
     assert open_run(tmp_path / "killed.db").is_partial
     assert "cooperation in evolution" in cli("resume", "--db", "killed.db", cwd=tmp_path).stdout
     for shard in (3, 1, 2):

@@ -145,17 +145,18 @@ def test_damage_is_reported(tmp_path):
 
 
 @pytest.mark.thorough
-def test_shards_and_a_kill_change_nothing(tmp_path, listed):
+def test_shards_and_a_kill_change_nothing(gate, tmp_path, listed):
     command = ("evolve", "L1", "--norms", listed, *FLAGS, "--players", 30, "--leader-sweeps", 4000, "--groups")
+    with started(*command, "--db", tmp_path / "killed.db", "--workers", 1) as process:
+        wait_for_a_block(tmp_path / "killed.db")
+        process.send_signal(signal.SIGKILL)
+    gate.open()
     whole = cli_json(*command)
     assert "fixation" not in whole and len(whole["groups"]["shares"]) == len(whole["abundances"]) == 111
     for shard in (1, 2):
         cli(*command, "--shard", f"{shard}/2", cwd=tmp_path)
     merged = cli("merge", *tmp_path.glob("*shard*.db"), "--db", tmp_path / "merged.db")
     assert "leaders still need" in merged.stderr and [run.number for run in resume(tmp_path / "merged.db")] == [2]
-    with started(*command, "--db", tmp_path / "killed.db", "--workers", 1) as process:
-        wait_for_a_block(tmp_path / "killed.db")
-        process.send_signal(signal.SIGKILL)
     assert "that never help" in cli("resume", "--db", tmp_path / "killed.db").stdout
     for db in (tmp_path / "merged.db", tmp_path / "killed.db"):
         assert resume(db) == [] and cli_json(*command, "--db", db) == whole and len(status(db)) == 2

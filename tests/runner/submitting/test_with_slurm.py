@@ -2,11 +2,9 @@
 
 import json
 import shlex
-import sqlite3
 import subprocess
 import tempfile
 import time
-from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -41,11 +39,11 @@ def slurm_says(*command):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
 
 
-def until(condition, pause=0.2):
+def until(condition):
     deadline = time.monotonic() + 400
     while not condition():
         assert time.monotonic() < deadline, [slurm_says("squeue"), *map(Path.read_text, Path().rglob("*.log"))]
-        time.sleep(pause)
+        time.sleep(0.2)
 
 
 def until_all_have_ended():
@@ -68,17 +66,7 @@ def states():
     return [shard["state"] for shard in whole()["shards"]]
 
 
-@contextmanager
-def held_after_a_block(db):
-    """A reader keeps the runner from committing, so that it is still at work however fast the machine is."""
-    until(lambda: blocks_done(db), pause=0.01)
-    with closing(sqlite3.connect(db, timeout=60, isolation_level=None)) as reader:
-        reader.execute("BEGIN")
-        assert reader.execute("SELECT finished FROM runs").fetchall() == [(None,)]
-        yield
-
-
-def test_a_search_whose_task_is_cancelled(undisturbed):
+def test_a_search_whose_task_is_cancelled(gate, undisturbed):
     request = ["--array", "3", '--sbatch=--comment="it\'s" #1', "--", "search", *LONG_FLAGS, "--name", "long"]
     first = submitted("--sbatch=--hold", *request)
     array, finish = (job["job"] for job in first["jobs"])
@@ -92,9 +80,10 @@ def test_a_search_whose_task_is_cancelled(undisturbed):
     assert steps(submitted(*request)) == []
 
     slurm_says("scontrol", "release", f"{array}_2")
-    with held_after_a_block(Path(first["folder"]) / "shard-2-of-3.db"):
-        slurm_says("scancel", f"{array}_2")
-        until(lambda: f"{array}_2" not in slurm_says("squeue", "--noheader", "--array", "--format=%i").split())
+    until(lambda: blocks_done(Path(first["folder"]) / "shard-2-of-3.db"))
+    slurm_says("scancel", f"{array}_2")
+    until(lambda: f"{array}_2" not in slurm_says("squeue", "--noheader", "--array", "--format=%i").split())
+    gate.open()
     assert states() == ["waiting", "failed", "waiting"]
     assert "To carry on: normscope submit" in cli("status").stdout
 
@@ -110,14 +99,15 @@ def test_a_search_whose_task_is_cancelled(undisturbed):
     assert steps(submitted(*request)) == []
 
 
-def test_a_grid_that_runs_into_its_time_limit():
+def test_a_grid_that_runs_into_its_time_limit(gate):
     cli(*GRID, "--csv", "alone.csv")  # which also compiles
     command = [*GRID, "--db", "my grid.db", "--csv", "$HOME's.csv", "--plot", "grid.png"]
     submission = submitted("--array", "2", "--time", "30s", "--", *command)
     shard, array = Path(submission["folder"]) / "shard-2-of-2.db", submission["jobs"][0]["job"]
-    with held_after_a_block(shard):
-        until(lambda: "PENDING" in slurm_says("squeue", "--noheader", "--jobs", f"{array}_2", "--format=%T"))
-        slurm_says("scontrol", "hold", f"{array}_2")
+    until(lambda: blocks_done(shard))
+    until(lambda: "PENDING" in slurm_says("squeue", "--noheader", "--jobs", f"{array}_2", "--format=%T"))
+    slurm_says("scontrol", "hold", f"{array}_2")
+    gate.open()
     [run] = cli_json("status", shard)["runs"]
     assert (run["state"], run["waiting"], run["job"]) == ("interrupted", True, f"{array}_2")
     assert "Stopped at the time limit" in shard.with_name("shard-2.log").read_text()
