@@ -37,15 +37,18 @@ slurm:
 
 # These are run by hand. Each compares all kernels with this machine's own, and swaps unfinished runs with it.
 EXCHANGE := tests/platforms/exchange.py
-HASWELL := +avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse4.2
+# numba, numpy and OpenBLAS each choose their code by the processor.
+HASWELL := NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse4.2 \
+    OPENBLAS_CORETYPE=Haswell NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR"
+GENERIC := NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=Nehalem NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR"
 
 test-windows test-arm: test-%: .venv/installed-test
 	tests/platforms/emulate.sh $* -m pytest -q -p no:cacheprovider --noconftest tests/platforms
 	$(call compare,tests/platforms/emulate.sh $*,$*)
 
 test-processors: .venv/installed-test
-	$(call compare,NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=$(HASWELL) $(BIN)/python,haswell)
-	$(call compare,NUMBA_CPU_NAME=generic $(BIN)/python,generic)
+	$(call compare,$(HASWELL) $(BIN)/python,haswell)
+	$(call compare,$(GENERIC) $(BIN)/python,generic)
 
 define compare
 	$(BIN)/python $(EXCHANGE) begin build/exchange/here

@@ -63,14 +63,10 @@ class StoredTournament(Kind):
         count = sum(part.size for part in self.work.parts if part.length != "alone")
         return f"{count:,} pairs", self.work.core_seconds
 
-    @property
-    def is_of_leaders(self) -> bool:
-        return not self.work.schedule.are_all_leaders and self.work.parts[0].length in ("middle", "long")
-
     def sequel(self, db: Path, check_stop: Callable[[], None]) -> "StoredTournament | None":
         schedule = self.work.schedule
-        kinds = (run.parameters for run in runs_if_any(db) if isinstance(run.parameters, StoredTournament))
-        if schedule.are_all_leaders or any(kind.is_of_leaders and kind.work.schedule == schedule for kind in kinds):
+        works = (run.parameters.work for run in runs_if_any(db) if isinstance(run.parameters, StoredTournament))
+        if schedule.are_all_leaders or any(work.is_of_leaders and work.schedule == schedule for work in works):
             return None  # which spares `resume` the search for the leaders
         work = standings_in(db, schedule).next_work(check_stop)
         return StoredTournament(work=work) if work else None
@@ -78,7 +74,7 @@ class StoredTournament(Kind):
     def seconds_of_sequel(self) -> float | None:
         """The leaders are not known yet, so the last behaviours stand in for them."""
         schedule = self.work.schedule
-        if schedule.are_all_leaders or self.is_of_leaders:
+        if schedule.are_all_leaders or self.work.is_of_leaders:
             return None
         places = tuple(range(len(schedule.behaviours)))
         leaders, others = places[-LEADERS:], places[:-LEADERS]
@@ -114,7 +110,7 @@ class StoredTournament(Kind):
         return {f"pairs in {words}": tally[length] for length, words in _LENGTHS.items() if length in tally}
 
     def __str__(self) -> str:
-        return f"{self.work.schedule}; the leaders" if self.is_of_leaders else str(self.work.schedule)
+        return f"{self.work.schedule}; the leaders" if self.work.is_of_leaders else str(self.work.schedule)
 
 
 @dataclass
@@ -152,8 +148,8 @@ def stages_of(schedule: Schedule, db: Path | None) -> list[StoredTournament]:
     own = [run for run in _tournaments_in(db) if run.parameters.work.schedule == schedule]
     finished = [run.parameters for run in own if not run.is_partial]
     # Finding the leaders means reading every pair, which each of many shards would otherwise do.
-    begun = [run for run in own if run.is_partial and run.parameters.is_of_leaders]
-    if begun and not any(kind.is_of_leaders for kind in finished):
+    begun = [run for run in own if run.is_partial and run.parameters.work.is_of_leaders]
+    if begun and not any(kind.work.is_of_leaders for kind in finished):
         return [*finished, max(begun, key=lambda run: run.blocks_done / run.blocks_total).parameters]
     if work := standings_in(db, schedule).next_work():
         return [*finished, StoredTournament(work=work).as_begun([run.parameters for run in own])]
@@ -162,6 +158,8 @@ def stages_of(schedule: Schedule, db: Path | None) -> list[StoredTournament]:
 
 def finished_standings(db: Path, schedule: Schedule) -> Standings:
     if (standings := standings_in(db, schedule)).next_work():
+        if standings.has_played_leaders:  # so `resume` finds nothing to do
+            raise NoResultYet(f"There is no result yet, since {db} lacks some pairs. Ask for the tournament again.")
         raise NoResultYet(
             "There is no result yet, since the leaders still need their longer runs. "
             f"Unless those are under way, `{how_to_resume(db)}` does them."

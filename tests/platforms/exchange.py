@@ -16,6 +16,8 @@ import sys
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
+import numpy as np
+
 import normscope.core
 from normscope.cli import main
 from normscope.core.common.compilation.kernel_cache import Cache
@@ -27,6 +29,7 @@ RUNS = [
     "search",
     f"simulate L1 'Two Strikes' --each-alone {SMALL} --mu-a 0.01 --vary mu-p=0.01,0.1",
     "evolve --reputations 2 --second-order --players 8 --leader-sweeps 800",
+    "evolve tied.txt --players 6 --sweeps 64 --warm-up 10 --leader-sweeps 128 --bc 3,5",
 ]
 QUESTIONS = [
     f"search {PUBLISHED} --where 'BB:DG:B BN:DN BG:CG NB:DB:N NN:DN:B NG:CG GB:DG GN:DG GG:CG' --db published.db",
@@ -60,6 +63,8 @@ def begin(folder):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     with chdir(folder):
+        tied = np.random.default_rng(3).choice(4096, 110, replace=False)  # some tie for the last leaders' places
+        Path("tied.txt").write_text("".join(f"k=2 {number}\n" for number in tied))
         for number, command in enumerate(RUNS):
             answer(f"{command} --shard 1/3 --db {number}-first.db")
             answer(f"{command} --shard 2/3 --db {number}-second.db")

@@ -17,6 +17,7 @@ from normscope.core.norms.notation import catalogued, named
 from normscope.core.norms.stochastic import AnyNorm
 
 SHOWN = 10
+_TIED = 1e-5  # relative. Between processors, a share in groups differs by up to about 1e-6.
 _BANDS = {"under 0.1": (-1, 0.1), "0.1 to 0.8": (0.1, 0.8), "from 0.8": (0.8, 2)}  # of the cooperation alone
 
 
@@ -35,6 +36,18 @@ class Leader:
 
     def __repr__(self) -> str:
         return f"<{self.name}: {with_error(self.share, self.share_error)}>"
+
+
+def by_falling(values: Floats) -> Ints:
+    """The places of shares or rates, the largest first. Those that tie keep their own order.
+
+    Ties are common, since many norms differ only in what hardly ever happens. Rounding would break them, and in
+    another way on each processor.
+    """
+    order = np.argsort(-values, kind="stable")
+    is_lower = values[order[1:]] < (1 - _TIED) * values[order[:-1]]
+    rank = np.cumsum([0, *is_lower])
+    return order[np.lexsort((order, rank))]
 
 
 def name_of_behaviour(norms: Sequence[AnyNorm], labels: Sequence[str], behaviour: Ints, which: int) -> str:
@@ -60,7 +73,7 @@ def leaders_among(
         members = tuple(norms[place] for place in np.flatnonzero(some[behaviour]).tolist())
         return Leader(name, members, which, float(share), float(share_error), float(level), float(level_error))
 
-    order, every = np.argsort(-shares[0], kind="stable"), np.arange(shares.shape[1])
+    order, every = by_falling(shares[0]), np.arange(shares.shape[1])
     is_named = np.isin(every, [*order[:SHOWN], *behaviour[:featured]])
     found = [leader(name_of_behaviour(norms, labels, behaviour, i), every == i, int(i)) for i in order[is_named[order]]]
     for band, (low, high) in _BANDS.items():

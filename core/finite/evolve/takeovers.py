@@ -8,7 +8,7 @@ import numpy as np
 from normscope.core.common.arrays import Floats, Ints
 from normscope.core.finite.evolve.competition import Competition
 from normscope.core.finite.evolve.groups import InGroups
-from normscope.core.finite.evolve.leaders import Leader
+from normscope.core.finite.evolve.leaders import Leader, by_falling
 
 MOST_NAMED = 13
 _MOST_FEATURED, _VISIBLE = 3, 0.02  # norms; a share
@@ -40,11 +40,11 @@ class Takeovers:
         its main ways in and out.
         """
         rates = self.rates
-        order = [divmod(int(place), len(rates)) for place in np.argsort(-rates, axis=None, kind="stable")]
+        order = [divmod(int(place), len(rates)) for place in by_falling(rates.ravel())]
         chosen = {ends for ends in order[:most] if rates[ends] > least * rates.max()}
         for place, party in enumerate(self.parties):
             if party.share >= _VISIBLE:
-                chosen |= {(int(rates[:, place].argmax()), place), (place, int(rates[place].argmax()))}
+                chosen |= {(int(by_falling(rates[:, place])[0]), place), (place, int(by_falling(rates[place])[0]))}
         return [ends for ends in order if ends in chosen and rates[ends] > 0]
 
 
@@ -77,7 +77,7 @@ def ever_leading(groups: InGroups, most: int) -> list[Leader]:
     """The leaders whose course is worth a line, by their highest shares. A few norms that were given always are."""
     given = groups.of.norms[: groups.of.featured] if groups.of.featured <= _MOST_FEATURED else ()
     peaks = {leader: float(shares.max()) for leader, (shares, _) in groups.courses.items()}
-    order = sorted(peaks, key=lambda leader: -peaks[leader])
+    order = [list(peaks)[place] for place in by_falling(np.array(list(peaks.values())))]
     wanted = [leader for leader in order if any(norm in leader.norms for norm in given)]
     wanted += [leader for leader in order if leader not in wanted and peaks[leader] >= _VISIBLE]
     return [leader for leader in order if leader in wanted[:most]]

@@ -10,14 +10,12 @@ import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats, Ints, Numbers
 from normscope.core.finite.estimates import Sampling
-from normscope.core.finite.evolve.groups import GroupModel
 from normscope.core.finite.evolve.rates import Rates
-from normscope.core.finite.tournaments.schedule import LEADERS, REPLICATES, Free, Schedule
+from normscope.core.finite.tournaments.leaders import as_played, chosen, lacking, peaks_of
+from normscope.core.finite.tournaments.schedule import REPLICATES, Free, Schedule
 from normscope.core.finite.tournaments.work import Found, Length, Part, Piece, Row, Work
 
-# Leaders are chosen before anybody asks for a σ or an r, so by how they fare in these and when well mixed.
-_TRIED = (GroupModel(), GroupModel(group_selection=3, group_mutation=0.01))
-_leaders: dict[tuple[Schedule, Free], Ints] = {}  # they follow from these alone, and take seconds to find
+_peaks: dict[tuple[Schedule, Free], Floats] = {}  # they follow from these alone, and take seconds to find
 _MOST_REMEMBERED = 200
 
 
@@ -57,17 +55,15 @@ class Standings:
         """What to play next, or None: the missing short runs, and then the leaders' longer ones. `check` may raise."""
         schedule, n = self.schedule, len(self.schedule.behaviours)
         first: Length = "long" if schedule.are_all_leaders else "short"
-        lacking = np.flatnonzero(~self._done(schedule.lengths.long, None).diagonal())
-        parts = [Part("alone", tuple(lacking.tolist()))] if len(lacking) else []
+        alone = np.flatnonzero(~self._done(schedule.lengths.long, None).diagonal())
+        parts = [Part("alone", tuple(alone.tolist()))] if len(alone) else []
         missing = np.any([~self._done(schedule.lengths.short, free) for free in schedule.free], axis=0)
         parts += _covering(first, missing)
         if not parts and not schedule.are_all_leaders:
-            middle, long = np.zeros((2, n, n), bool)
+            middle, long = longer = np.zeros((2, n, n), bool)
             for free in schedule.free:
                 check()
-                leads = np.isin(np.arange(n), self.leaders(free))
-                middle |= (leads[:, None] ^ leads) & ~self._done(schedule.lengths.middle, free)
-                long |= leads[:, None] & leads & ~self._done(schedule.lengths.long, free)
+                longer |= lacking(self.leads(free), *self._longer_done(free))
             parts = _covering("long", long) + _covering("middle", middle)
         return Work.of(schedule, tuple(parts)) if parts else None
 
@@ -76,24 +72,29 @@ class Standings:
         kinds = product(set(self.schedule.lengths), (None, *self.schedule.free))
         return not any((other._done(*kind) & ~self._done(*kind)).any() for kind in kinds)
 
-    def leaders(self, free: Free) -> Ints:
-        """The behaviours with the largest shares by the short runs, when well mixed or at any time in groups."""
+    def leads(self, free: Free) -> Bools:
+        """Whether each behaviour is a leader: one with a large share by the short runs, well mixed or in groups."""
         schedule = self.schedule
         if schedule.are_all_leaders:
-            return np.arange(len(schedule.behaviours))
-        if (found := _leaders.get((schedule, free))) is None:
-            rates = self.short_rates(free, means=1)
-            courses = (course for model in _TRIED for course in model.courses(rates, free[0]))
-            peaks = np.max([rates.abundances()[0], *(course.max(0) for course in courses)], axis=0)
-            if len(_leaders) >= _MOST_REMEMBERED:
-                _leaders.clear()
-            found = _leaders[schedule, free] = np.sort(np.argsort(-peaks, kind="stable")[:LEADERS])
-        return found
+            return np.ones(len(schedule.behaviours), bool)
+        if (peaks := _peaks.get((schedule, free))) is None:
+            if len(_peaks) >= _MOST_REMEMBERED:
+                _peaks.clear()
+            peaks = _peaks[schedule, free] = peaks_of(self.short_rates(free, means=1), free[0])
+        leads = chosen(peaks)
+        if self.has_played_leaders and np.any(lacking(leads, *(done := self._longer_done(free)))):
+            played = as_played(peaks, *done)
+            return leads if played is None else played
+        return leads
+
+    @property
+    def has_played_leaders(self) -> bool:
+        """Whether this very tournament has a finished run of its leaders."""
+        return any(one.work.is_of_leaders and one.work.schedule == self.schedule for one in self.played)
 
     def rates(self, free: Free) -> Rates:
         """The rates at this b/c and β. Only its own leaders have longer runs, so what else was asked has no effect."""
-        leads = np.isin(np.arange(len(self.schedule.behaviours)), self.leaders(free))
-        rates, lengths = self.short_rates(free), self.schedule.lengths
+        leads, rates, lengths = self.leads(free), self.short_rates(free), self.schedule.lengths
         if not leads.all():
             self.fill(rates.logs, lengths.middle, free, leads[:, None] ^ leads)
             self.fill(rates.logs, lengths.long, free, leads[:, None] & leads)
@@ -124,6 +125,9 @@ class Standings:
                 some = (batches[batch] >= 0).all(0)
                 values = np.concatenate([found.means[None], found.means.astype(float) + found.changes])
                 yield batches[batch][:, some], values[..., some]
+
+    def _longer_done(self, free: Free) -> tuple[Bools, Bools]:
+        return self._done(self.schedule.lengths.middle, free), self._done(self.schedule.lengths.long, free)
 
     def _done(self, sampling: Sampling, free: Free | None) -> Bools:
         n = len(self.schedule.behaviours)

@@ -95,6 +95,10 @@ class Work:
         cut = cls(schedule, parts, in_pieces=True)
         return cut if len(cut.blocks) > len(cut.batches) else cls(schedule, parts)
 
+    @property
+    def is_of_leaders(self) -> bool:
+        return not self.schedule.are_all_leaders and self.parts[0].length in ("middle", "long")
+
     def sampling(self, part: Part) -> Sampling:
         sampling: Sampling = getattr(self.schedule.lengths, "long" if part.length == "alone" else part.length)
         return sampling

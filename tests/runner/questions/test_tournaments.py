@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from normscope import Caveat, InputError, Norm, NormscopeError, evolve, open_run, parse_norm, resume, status
+from normscope import Caveat, Grid, InputError, Norm, NormscopeError, evolve, open_run, parse_norm, resume, status
 from normscope.core.finite.tournaments import standings
 from processes import started, wait_for_a_block
 from support import cli, cli_json
@@ -21,11 +21,14 @@ AUTHORS = {"observation": 1, "mu_p": 0, "mu_a": 0.02}
 FLAGS = ("--observation", 1, "--mu-p", 0, "--mu-a", 0.02)
 BRIEF = AUTHORS | {"players": 6, "sweeps": 64, "warm_up": 10, "leader_sweeps": 1024, "workers": 1}
 MANY = [Norm(int(number), 2) for number in np.random.default_rng(0).choice(4096, 110, replace=False)]
+# Nine of these tie for the last places among the leaders, at b/c = 3 and at 5.
+TIED = [Norm(int(number), 2) for number in np.random.default_rng(3).choice(4096, 110, replace=False)]
+TYING = {"players": 6, "sweeps": 64, "warm_up": 10, "leader_sweeps": 128, "workers": 1}
 
 
 @pytest.fixture(autouse=True)
 def afresh():
-    standings._leaders.clear()
+    standings._peaks.clear()
 
 
 def numbers(result):
@@ -80,11 +83,51 @@ def test_stored_pairs_serve_any_order_subset_and_further_norm(tmp_path):
     assert pairs_in(db) == [short, of_leaders] and (turned.abundances[::-1] == first[1].abundances).all()
     more = evolve([ternary, *MANY], bc=3, db=db, **BRIEF)
     assert pairs_in(db)[2] == distinct and pairs_in(db)[3] < of_leaders / 4
-    standings._leaders.clear()
+    standings._peaks.clear()
     assert numbers(more) == numbers(evolve([ternary, *MANY], bc=3, **BRIEF))
     assert numbers(first[0].at(bc=3)) == numbers(evolve(MANY, bc=3, **BRIEF))
     with pytest.raises(InputError, match="played for b/c = 2, 3 and β = 1"):
         first[0].at(selection=2)
+
+
+def round_otherwise(patch):
+    """As another processor might: later behaviours get a peak that is higher in its seventh digit."""
+    exactly = standings.peaks_of
+    patch.setattr(standings, "peaks_of", lambda *of: (peaks := exactly(*of)) * np.linspace(1, 1 + 1e-6, len(peaks)))
+    standings._peaks.clear()
+
+
+def test_another_processor_gives_and_reads_the_same_tournament(tmp_path, monkeypatch):
+    here = evolve(TIED, bc=3, db=tmp_path / "t.db", **TYING)
+    round_otherwise(monkeypatch)
+    assert numbers(open_run(tmp_path / "t.db").result()) == numbers(evolve(TIED, bc=3, **TYING)) == numbers(here)
+
+
+@pytest.mark.parametrize("bc", [[3], [5], [3, 5]], ids=str)
+def test_a_tournament_whose_ties_were_broken_by_rounding_opens(tmp_path, bc):
+    """Releases up to 0.4.0 chose so."""
+    db, asked = tmp_path / "t.db", TYING | {"bc": bc}
+    with pytest.MonkeyPatch.context() as patch:
+        round_otherwise(patch)
+        patch.setattr(standings, "chosen", lambda peaks: peaks >= np.sort(peaks)[-32])
+        then = evolve(TIED, db=db, **asked)[0]
+    standings._peaks.clear()
+    now, again, afresh = open_run(db).result(), evolve(TIED, db=db, **asked)[0], evolve(TIED, **asked)[0]
+    now = now[0] if isinstance(now, Grid) else now
+    assert len(status(db)) == 2 and numbers(now) == numbers(again) and numbers(afresh) != numbers(then)
+    # With several b/c, a tied behaviour may have had its runs as the leader at another, and can then stand in.
+    assert numbers(now) == numbers(then) or len(bc) > 1
+    assert (np.abs(now.abundances - then.abundances) <= then.abundances_error).all()
+
+
+def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
+    db = tmp_path / "t.db"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(standings, "chosen", lambda peaks: np.arange(len(peaks)) < 32)
+        evolve(MANY, db=db, **BRIEF)
+    with pytest.raises(NormscopeError, match="Ask for the tournament again"):
+        open_run(db).result()
+    assert numbers(evolve(MANY, db=db, **BRIEF)) == numbers(open_run(db).result()) == numbers(evolve(MANY, **BRIEF))
 
 
 @pytest.mark.parametrize("other", [{"seed": 1}, {"mu_e": 0.1}, {"players": 5}, {"warm_up": 11}, {"selection": 2}])
