@@ -145,12 +145,14 @@ class _PublicSummary(_SearchSummary):
         totals = self._totals
         if totals.estimate:
             return [_estimate_as_quantity("norms in the core set", totals.estimate)]
-        asked = one_or_several(self.run.question.values.get("bc", [])) if self.run.question else []
-        ratios = [bc for bc in totals.cess_by_bc if bc in asked]
-        if not ratios and totals.core is None:
+        given = self.run.question.given if self.run.question else {}
+        ratios = [bc for bc in totals.cess_by_bc if bc in one_or_several(given.get("bc", []))]
+        is_one_asked = len(ratios) == 1 and not isinstance(given["bc"], list)
+        # In a grid over the highest b/c, some points may have no core set, and all are compared by these counts.
+        if not ratios and (totals.core is None or "max_bc" in given):
             ratios = list(totals.cess_by_bc)
         found = [] if totals.core is None else [Quantity("norms in the core set", "", totals.core)]
-        if len(ratios) == 1 and not isinstance(self.run.question and self.run.question.values.get("bc"), list):
+        if is_one_asked:
             return [*found, Quantity("CESS", "", totals.cess_by_bc[ratios[0]])]
         return found + [Quantity("CESS", f"b/c = {bc:.15g}", totals.cess_by_bc[bc]) for bc in ratios]
 

@@ -223,6 +223,12 @@ def test_an_empty_core_set_is_a_count_like_any_other():
     assert (curve.quantity, curve.value.ravel().tolist()) == ("norms in the core set", [8, 0])
 
 
+def test_a_grid_over_the_highest_bc_has_every_count_that_is_known_under_its_bc():
+    grid = ns.search("s.db", reputations=2, vary={"max_bc": [1.2, 3, 100]}, workers=1)
+    counts = {curve.of: np.nan_to_num(curve.value, nan=-1).tolist() for curve in grid.curves()}
+    assert [counts[of] for of in ("b/c = 1.1", "b/c = 3", "")] == [[8, 8, 8], [-1, 24, 24], [-1, -1, 8]]
+
+
 def test_a_file_of_parameters_cannot_vary_one_twice():
     Path("c.toml").write_text("vary = {mu-e = [0.01, 0.02], mu_e = [0.1]}")
     assert "a list for each parameter" in cli("show", "L6", "--config", "c.toml", status=2).stderr
