@@ -13,6 +13,19 @@ def as_from_the_command_line(in_python_terms):
 
 
 @pytest.fixture
+def patient(monkeypatch):
+    """A key that waits for its screen does so however busy the machine is."""
+    monkeypatch.setattr("normscope.tui.typing_ahead._PATIENCE", 300)
+
+
+@pytest.fixture(autouse=True)
+def no_notice_of_compiling(request, monkeypatch):
+    """It would cover a part of the screen, in whichever test first needs a kernel."""
+    if "compiling" not in request.node.name:
+        monkeypatch.setattr("normscope.tui.app.Normscope._note_compiling", lambda *_: None)
+
+
+@pytest.fixture
 def jobs(monkeypatch):
     """The runners that a test starts. None outlives it."""
     started, begin = [], background.RunnerProcess.__init__

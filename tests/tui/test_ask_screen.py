@@ -1,5 +1,6 @@
 """The form of any question, and the work that it starts."""
 
+import asyncio
 import json
 import re
 import shlex
@@ -18,6 +19,7 @@ from normscope.runner.engine import slurm
 from normscope.runner.questions.analyse import Analyse
 from normscope.tui.screens import ask
 from normscope.tui.state import form as forms
+from normscope.tui.state.background import GRACE
 from normscope.tui.state.form import Form
 from support import ROOT
 
@@ -159,7 +161,8 @@ async def test_work_is_cancelled_and_a_failure_stays_in_its_answer(tmp_path, mon
         await user.tap("enter")
         await user.until(lambda: answered)
         await user.tap("t", "x")
-        assert "cancelled" in user.screen and not user.app.current_theme.dark
+        await user.sees("cancelled")
+        assert not user.app.current_theme.dark
         may_go_on.set()
         await user.rattle("c", "down", "7", "enter")
         assert answered == [2, 7] and "✗ Unexpected ZeroDivisionError" in user.screen
@@ -184,7 +187,7 @@ async def test_long_work_becomes_a_run_here_or_under_slurm(tmp_path, monkeypatch
         await user.sees("It becomes a run")
         await user.press("enter")
         await user.sees("Enter: open the point")
-        await user.until(lambda: "Cancel" not in user.screen)
+        await user.until(lambda: user.app.workspace.asked[-1].is_over)
         await user.rest()
         grid = ns.open_run(db).result()
         assert len(jobs) == 1 and with_error(grid[1].cooperation, grid[1].cooperation_error) in user.screen
@@ -199,7 +202,7 @@ async def test_long_work_becomes_a_run_here_or_under_slurm(tmp_path, monkeypatch
 
 
 @journey
-async def test_keys_that_follow_enter_go_to_the_answer(tmp_path, monkeypatch):
+async def test_keys_that_follow_enter_go_to_the_answer(tmp_path, monkeypatch, patient):
     quickly = Form.forecast
     async with opened(tmp_path / "none.db", norm=ns.parse_norm("L6")) as user:
         await user.rattle("A", "enter")
@@ -209,6 +212,27 @@ async def test_keys_that_follow_enter_go_to_the_answer(tmp_path, monkeypatch):
             lambda: user.app.screen.NAME == "inspect" or user.app.screen.query("#norm").first().value == "4"
         )
         assert user.app.screen.NAME == "inspect" and len(user.app.workspace.asked) == 1
+
+
+@journey
+async def test_a_slow_forecast_is_not_covered_by_the_word_that_it_is_coming(tmp_path, monkeypatch):
+    quickly, is_begun, is_done = Form.forecast, threading.Event(), threading.Event()
+
+    def slowly(*arguments):
+        is_begun.set()
+        time.sleep(2 * GRACE)
+        return quickly(*arguments)
+
+    async with opened(tmp_path / "none.db", norm=ns.parse_norm("L6")) as user:
+        await user.rattle("A", "enter")
+        monkeypatch.setattr(Form, "forecast", slowly)
+        user.app.screen.query_one("#bc").value = "0.5"
+        await user.until(is_begun.is_set)
+        user.app.screen.call_later(asyncio.to_thread, is_done.wait)  # a busy screen, whose messages have to wait
+        await user.until(lambda: all(worker.is_finished or worker.group == "watch" for worker in user.app.workers))
+        is_done.set()
+        await user.rest()
+        assert "Checking…" not in user.screen
 
 
 @journey

@@ -22,7 +22,7 @@ from normscope.core.norms.stochastic import AnyNorm
 from normscope.runner.engine import slurm
 from normscope.runner.questions import QUESTIONS, question_named
 from normscope.runner.questions.groups import Running, Searching
-from normscope.tui.state.background import GRACE, RunnerProcess, in_thread
+from normscope.tui.state.background import RunnerProcess, if_slow, in_thread
 from normscope.tui.state.form import NO_FIELD, Forecast, Form, label_of
 from normscope.tui.state.work import Work, arguments_of, kinds_of
 from normscope.tui.state.workspace import Changed, Workspace
@@ -227,13 +227,11 @@ class Ask(ModalScreen[None]):
             return
         texts = {name: self.query_one(f"#{name}", Field).value for name in self._form.names}
         was_seen = texts == self._checked
-        waiting = self.set_timer(GRACE, partial(self.query_one("#forecast", Static).update, "Checking…"))
         try:
-            forecast = await in_thread(self._form.forecast, texts)
+            with if_slow(partial(self.query_one("#forecast", Static).update, "Checking…")):
+                forecast = await in_thread(self._form.forecast, texts)
         except NormscopeError as error:
             forecast = Forecast(faults={NO_FIELD: str(error)})
-        finally:
-            waiting.stop()
         if self._is_open:
             self._checked = texts
             self._show(forecast, is_insistent=then is not None)

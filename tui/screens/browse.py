@@ -26,7 +26,7 @@ from normscope.runner.files.export import write_norms
 from normscope.runner.files.output import check_outputs, replacing
 from normscope.runner.queries.runs import no_norms
 from normscope.tui.screens.view import Dialog, SlowDialog, View, labelled
-from normscope.tui.state.background import GRACE, abandoning, in_thread
+from normscope.tui.state.background import abandoning, if_slow, in_thread
 from normscope.tui.state.listing import Listing, RunCache
 from normscope.tui.state.workspace import OpenNorm, Workspace
 from normscope.tui.text import content, counted
@@ -266,15 +266,15 @@ class Browse(View):
 
     @work(exclusive=True)
     async def _read_selection(self, cache: RunCache) -> None:
-        waiting = self.set_timer(GRACE, lambda: setattr(self.table, "border_subtitle", "selecting…"))
         try:
             selection, order = self.query_one(FilterBar).selection(), self.table.order
-            with abandoning() as abandoned:
-                listing = await in_thread(
-                    lambda: cache.listing(selection, abandoned).sorted(order.key, order.descending)
-                )
-            is_same = self.listing and (self.listing.run, self.listing.selection) == (listing.run, selection)
-            usage = None if is_same else await in_thread(cell_usage, listing.families)
+            with if_slow(lambda: setattr(self.table, "border_subtitle", "selecting…")):
+                with abandoning() as abandoned:
+                    listing = await in_thread(
+                        lambda: cache.listing(selection, abandoned).sorted(order.key, order.descending)
+                    )
+                is_same = self.listing and (self.listing.run, self.listing.selection) == (listing.run, selection)
+                usage = None if is_same else await in_thread(cell_usage, listing.families)
         except NormscopeError as error:
             # The last good selection stays, under a title that says what it is.
             if self.listing is None:
@@ -286,7 +286,6 @@ class Browse(View):
             self._is_selected.set()
             return
         finally:
-            waiting.stop()
             self.call_later(self._offer_reload)
         self._order = order
         self.table.show_listing(listing, self._view)

@@ -66,6 +66,16 @@ def abandoning() -> Iterator[threading.Event]:
         abandoned.set()
 
 
+@contextmanager
+def if_slow(say: Callable[[], None]) -> Iterator[None]:
+    """Calls `say` once the work within has outlasted `GRACE`, and never after its end, as Textual's timers can."""
+    timer = asyncio.get_running_loop().call_later(GRACE, say)
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
 class RunnerProcess:
     """One `normscope` command, detached from the terminal."""
 
