@@ -10,7 +10,7 @@ from normscope.core.finite.experiments.experiment import Experiment
 from normscope.core.finite.experiments.plans import Measured, measure_block, number_of_blocks
 from normscope.core.finite.replicates import Measurement
 from normscope.runner.engine.comparing import are_same
-from normscope.runner.engine.workers import Assignment, as_model_error
+from normscope.runner.engine.workers import Assignment, Attempt, as_model_error
 from normscope.runner.questions.threads import STORING, announce
 
 _WORTH_PROCESSES = 3.0  # seconds of work that are left. A process takes about one to start.
@@ -74,11 +74,13 @@ def _by_workers(assignment: Assignment, numbers: range, workers: int) -> Generat
     from normscope.runner.engine.pool import Pool
 
     waiting: Iterator[int] = iter(numbers)
-    finished, in_flight = dict[int, list[Measured]](), 0
+    finished, failed, in_flight = dict[int, list[Measured]](), dict[int, Attempt](), 0
     with closing(Pool(workers)) as pool:
         for wanted in numbers:
             while wanted not in finished:
-                while in_flight < pool.capacity and (number := next(waiting, None)) is not None:
+                if wanted in failed:  # only in its turn, so that the error is the same for any number of workers
+                    raise as_model_error(assignment, failed[wanted])
+                while not failed and in_flight < pool.capacity and (number := next(waiting, None)) is not None:
                     pool.submit(assignment, number)
                     in_flight += 1
                 for attempt in pool.collect(0.1):
@@ -86,7 +88,7 @@ def _by_workers(assignment: Assignment, numbers: range, workers: int) -> Generat
                     if attempt.found:
                         finished[attempt.block] = attempt.found.results
                     elif attempt.is_hopeless:
-                        raise as_model_error(assignment, attempt)
+                        failed[attempt.block] = attempt
                     elif attempt.error:
                         raise NormscopeError(f"The model could not go on: {attempt.error}. Try --workers 1.")
             yield finished.pop(wanted)
