@@ -22,19 +22,26 @@ def is_installed():
     return all(shutil.which(program, path=_PATH) for program in PROGRAMS)
 
 
-def _free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+def _free_ports():
+    """Two that no other process of pytest-xdist can pick, in the moment before Slurm takes them."""
+    worker, ports = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")), set()
+    while len(ports) < 2:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        if port % 7 == worker % 7:
+            ports.add(port)
+    return ports
 
 
 def _configuration(folder):
     host, user = socket.gethostname().partition(".")[0], getpass.getuser()
+    controller, node = _free_ports()
     settings = {
         "ClusterName": "tests",
         "SlurmctldHost": f"{host}(127.0.0.1)",
         "CommunicationParameters": "NoInAddrAny,NoCtldInAddrAny",
-        "SlurmctldPort": _free_port(),
-        "SlurmdPort": _free_port(),
+        "SlurmctldPort": controller,
+        "SlurmdPort": node,
         "SlurmUser": user,
         "SlurmdUser": user,
         "AuthType": "auth/munge",

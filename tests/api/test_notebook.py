@@ -15,7 +15,11 @@ def outputs(notebook, folder):
 
 
 def test_the_example_goes_from_the_search_to_a_figure(tmp_path):
-    shown = outputs(nbformat.read(ROOT / "docs/notebook.ipynb", 4), tmp_path)
+    notebook = nbformat.read(ROOT / "docs/notebook.ipynb", 4)
+    # On a fast machine the search would be over before its bar is due.
+    at_once = "from normscope.runner.engine import progress\nprogress._NOTEBOOK_DELAY = 0"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(at_once))
+    shown = outputs(notebook, tmp_path)[1:]
     data = [[output.data for output in cell if "data" in output] for cell in shown]
     progress, run = data[0]
     assert '<progress value="31" max="31">' in progress["text/html"] and "2,044,321" in run["text/html"]

@@ -66,9 +66,10 @@ class User:
         await self.pilot.pause()  # for the layout of whatever came with it
 
     async def press(self, *keys):
+        """Each key comes once the work of the one before is done."""
         for key in keys:
             await self.pilot.press(key)
-        await self.rest()
+            await self.rest()
 
     async def tap(self, *keys):
         """Presses keys without waiting for the work that they start. The pilot would wait seconds for idle threads."""

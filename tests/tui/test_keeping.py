@@ -69,7 +69,7 @@ async def test_an_edit_is_kept_found_again_and_set_beside_another(tmp_path, libr
 
         last = user.app.workspace.inspected.subject
         await user.rattle("p", "q", "enter", *"Last")
-        await user.tap("enter")
+        user._send("enter")  # the pilot would wait for an application that is closing
         await user.until(lambda: user.app.return_code is not None)
     assert parse_norm("Last") == last != Norm(2458, 2)
 

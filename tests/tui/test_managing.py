@@ -57,6 +57,7 @@ async def test_shards_are_one_run_that_is_merged_resumed_named_verified_and_dele
         await user.sees("all.db")
         await user.until(lambda: user.app.workspace.whole_of(user.app.workspace.run))
 
+        await user.sees("r Resume")  # the last reading may be from the middle of the merge
         await user.press("r", "enter")
         await user.sees("100% of 3 blocks")
         await manage(user, "Name")
@@ -109,7 +110,7 @@ async def test_a_run_that_waits_for_its_job_is_not_resumed_but_can_be_cancelled(
 
 
 @journey
-async def test_keys_wait_for_the_dialog_and_a_chore_is_done_once(searched, monkeypatch):
+async def test_keys_wait_for_the_dialog_and_a_chore_is_done_once(searched, monkeypatch, patient):
     names, before = [], Chores.before
 
     def slow(*arguments):

@@ -85,7 +85,7 @@ def test_it_exits_when_its_terminal_goes_away(tmp_path, hang_up, moment):
 
 
 @pytest.mark.thorough
-def test_a_search_that_it_started_outlives_the_terminal(tmp_path):
+def test_a_search_that_it_started_outlives_the_terminal(gate, tmp_path):
     with application(tmp_path, hang_up=signal.SIG_DFL) as (process, terminal):
         read_until(terminal.fileno(), "33 billion")
         terminal.write(b"s")
@@ -94,6 +94,8 @@ def test_a_search_that_it_started_outlives_the_terminal(tmp_path):
         read_until(terminal.fileno(), "running")
         terminal.close()
         assert process.wait(120) == HUNG_UP
+    assert open_run(tmp_path / "normscope.db").state == "running"
+    gate.open()
     wait_until(lambda: time.sleep(0.2) or open_run(tmp_path / "normscope.db").state != "running", 600)
     assert open_run(tmp_path / "normscope.db").state == "complete"
 

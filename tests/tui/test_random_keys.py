@@ -89,5 +89,7 @@ async def test_nothing_ends_the_application(searched, harmless, monkeypatch, see
                     await user.until(lambda: not user.app._typed or user.app._exception)
                     await asyncio.sleep(chance.choice([0, 0, 0.05]))
                 assert user.app._exception is None, done[-30:]
+            await user.pilot.pause()  # the last keys have only been posted
             await user.until(lambda: not user.app._typed or user.app._exception)
+            await user.pilot.pause()
         assert user.app.is_running and user.screen.strip()

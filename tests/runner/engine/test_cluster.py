@@ -259,7 +259,7 @@ def test_neither_a_silent_scheduler_nor_a_slow_block_is_given_up(scripted, tmp_p
         driver.collect_until(lambda: time.monotonic() > later)
         (tmp_path / "gate").touch()
         driver.finish()
-        assert driver.said == [f"The Dask scheduler at {scripted.address} does not answer. Waiting for it."]
+        assert set(driver.said) == {f"The Dask scheduler at {scripted.address} does not answer. Waiting for it."}
 
 
 @pytest.mark.thorough

@@ -53,10 +53,10 @@ def test_a_watcher_can_end_the_work():
     def stop(*_):
         raise KeyboardInterrupt
 
-    threads, watcher = threading.active_count(), SimpleNamespace(say=print, advance=stop)
+    threads, watcher = set(threading.enumerate()), SimpleNamespace(say=print, advance=stop)
     with pytest.raises(KeyboardInterrupt):
         Assess(norms="L3", sweeps=10**11).answer(watcher)
-    assert threading.active_count() == threads
+    assert set(threading.enumerate()) <= threads
 
 
 @pytest.mark.parametrize("norm", ["L3", "C1P1R1"])

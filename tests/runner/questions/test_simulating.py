@@ -84,7 +84,7 @@ def test_results_display_as_tables_with_their_errors():
 
 
 def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
-    sizes, threads = [], threading.active_count()
+    sizes, threads = [], set(threading.enumerate())
 
     def watch(done, total):
         if done > 100_000 * (len(sizes) + 1):
@@ -98,7 +98,7 @@ def test_an_interruption_ends_endless_work_whose_memory_is_flat(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         simulate("L3", sweeps=10**12, warm_up=0, workers=1)
     tracemalloc.stop()
-    assert threading.active_count() == threads and sizes[-1] < sizes[0] + 100_000
+    assert set(threading.enumerate()) <= threads and sizes[-1] < sizes[0] + 100_000
     assert "days. With `db` it would be stored" in said[0]
 
 

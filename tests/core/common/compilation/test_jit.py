@@ -10,7 +10,9 @@ import resource
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
@@ -33,7 +35,7 @@ NEVER_WAIT = "import time; time.sleep = lambda _: exit('waited')\n"
 
 
 def start(cache, script=USE_A_KERNEL, **options):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONUNBUFFERED": "1"}  # both streams share a pipe
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     return subprocess.Popen([sys.executable, "-c", script], env=environment, text=True, **pipes, **options)
 
@@ -283,7 +285,7 @@ def test_workers_wait_for_the_first_where_a_shared_lock_needs_a_readable_file(tm
             first.close()
 
     monkeypatch.setattr(fcntl, "flock", flock)
-    monkeypatch.setattr(kernel_cache.time, "sleep", sleep)
+    monkeypatch.setattr(kernel_cache, "time", SimpleNamespace(sleep=sleep, monotonic=time.monotonic))
     with ExitStack() as first:
         first.enter_context(kernel_cache.first_or_after(tmp_path / "kernel.lock", waits=True))
         with kernel_cache.first_or_after(tmp_path / "kernel.lock", waits=True):
