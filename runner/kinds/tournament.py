@@ -127,6 +127,10 @@ class _Stored(Played):
     def __init__(self, run: Run[StoredTournament]) -> None:
         self._run, self.work = run, run.parameters.work
 
+    @property
+    def has_ties_broken_by_rounding(self) -> bool:
+        return self._run.version.startswith(("0.3.", "0.4."))
+
     @cached_property
     def _checked_run(self) -> Run[StoredTournament]:
         """It is checked once, and only if its pairs are needed."""
@@ -158,7 +162,7 @@ def stages_of(schedule: Schedule, db: Path | None) -> list[StoredTournament]:
 
 def finished_standings(db: Path, schedule: Schedule) -> Standings:
     if (standings := standings_in(db, schedule)).next_work():
-        if standings.has_played_leaders:  # so `resume` finds nothing to do
+        if standings.runs_of_leaders:  # so `resume` finds nothing to do
             raise NoResultYet(f"There is no result yet, since {db} lacks some pairs. Ask for the tournament again.")
         raise NoResultYet(
             "There is no result yet, since the leaders still need their longer runs. "

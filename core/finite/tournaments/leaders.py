@@ -27,6 +27,11 @@ def chosen(peaks: Floats) -> Bools:
     return np.isin(np.arange(len(peaks)), by_falling(peaks)[:LEADERS])
 
 
+def chosen_by_rounding(peaks: Floats) -> Bools:
+    """As releases up to 0.4.0 chose. On the processor that played them, their tournaments so keep every digit."""
+    return np.isin(np.arange(len(peaks)), np.argsort(-peaks, kind="stable")[:LEADERS])
+
+
 def lacking(leads: Bools, has_middle: Bools, has_long: Bools) -> tuple[Bools, Bools]:
     """The pairs that still need a middle run, and those that need a long one."""
     return (leads[:, None] ^ leads) & ~has_middle, leads[:, None] & leads & ~has_long
@@ -35,7 +40,7 @@ def lacking(leads: Bools, has_middle: Bools, has_long: Bools) -> tuple[Bools, Bo
 def as_played(peaks: Floats, has_middle: Bools, has_long: Bools) -> Bools | None:
     """Leaders whose pairs have all had their runs, and who differ from the chosen ones only in a near tie, if any do.
 
-    Releases up to 0.4.0 let rounding choose among those that tie, and their tournaments have only those leaders' runs.
+    That is for a tournament whose leaders were `chosen_by_rounding` on another processor.
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 

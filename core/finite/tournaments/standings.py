@@ -11,7 +11,7 @@ import numpy as np
 from normscope.core.common.arrays import Bools, Floats, Ints, Numbers
 from normscope.core.finite.estimates import Sampling
 from normscope.core.finite.evolve.rates import Rates
-from normscope.core.finite.tournaments.leaders import as_played, chosen, lacking, peaks_of
+from normscope.core.finite.tournaments.leaders import as_played, chosen, chosen_by_rounding, lacking, peaks_of
 from normscope.core.finite.tournaments.schedule import REPLICATES, Free, Schedule
 from normscope.core.finite.tournaments.work import Found, Length, Part, Piece, Row, Work
 
@@ -23,6 +23,10 @@ class Played(ABC):
     """A run, in a database or in memory."""
 
     work: Work
+
+    @property
+    def has_ties_broken_by_rounding(self) -> bool:
+        return False
 
     @abstractmethod
     def rows(self, free: Free | None, blocks: Sequence[int]) -> Iterable[tuple[int, Row]]:
@@ -81,16 +85,17 @@ class Standings:
             if len(_peaks) >= _MOST_REMEMBERED:
                 _peaks.clear()
             peaks = _peaks[schedule, free] = peaks_of(self.short_rates(free, means=1), free[0])
-        leads = chosen(peaks)
-        if self.has_played_leaders and np.any(lacking(leads, *(done := self._longer_done(free)))):
+        is_old = any(run.has_ties_broken_by_rounding for run in self.runs_of_leaders)
+        leads = chosen_by_rounding(peaks) if is_old else chosen(peaks)
+        if self.runs_of_leaders and np.any(lacking(leads, *(done := self._longer_done(free)))):
             played = as_played(peaks, *done)
             return leads if played is None else played
         return leads
 
-    @property
-    def has_played_leaders(self) -> bool:
-        """Whether this very tournament has a finished run of its leaders."""
-        return any(one.work.is_of_leaders and one.work.schedule == self.schedule for one in self.played)
+    @cached_property
+    def runs_of_leaders(self) -> list[Played]:
+        """Those of this very tournament that are finished."""
+        return [run for run in self.played if run.work.is_of_leaders and run.work.schedule == self.schedule]
 
     def rates(self, free: Free) -> Rates:
         """The rates at this b/c and β. Only its own leaders have longer runs, so what else was asked has no effect."""

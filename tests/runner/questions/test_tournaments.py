@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from normscope import Caveat, Grid, InputError, Norm, NormscopeError, evolve, open_run, parse_norm, resume, status
+from normscope import Caveat, InputError, Norm, NormscopeError, evolve, open_run, parse_norm, resume, status
 from normscope.core.finite.tournaments import standings
 from processes import started, wait_for_a_block
 from support import cli, cli_json
@@ -90,10 +90,10 @@ def test_stored_pairs_serve_any_order_subset_and_further_norm(tmp_path):
         first[0].at(selection=2)
 
 
-def round_otherwise(patch):
-    """As another processor might: later behaviours get a peak that is higher in its seventh digit."""
+def round_otherwise(patch, by=1e-6):
+    """As another processor might: later behaviours get a peak that is higher or lower in its seventh digit."""
     exactly = standings.peaks_of
-    patch.setattr(standings, "peaks_of", lambda *of: (peaks := exactly(*of)) * np.linspace(1, 1 + 1e-6, len(peaks)))
+    patch.setattr(standings, "peaks_of", lambda *of: (peaks := exactly(*of)) * np.linspace(1, 1 + by, len(peaks)))
     standings._peaks.clear()
 
 
@@ -103,21 +103,23 @@ def test_another_processor_gives_and_reads_the_same_tournament(tmp_path, monkeyp
     assert numbers(open_run(tmp_path / "t.db").result()) == numbers(evolve(TIED, bc=3, **TYING)) == numbers(here)
 
 
-@pytest.mark.parametrize("bc", [[3], [5], [3, 5]], ids=str)
-def test_a_tournament_whose_ties_were_broken_by_rounding_opens(tmp_path, bc):
-    """Releases up to 0.4.0 chose so."""
+@pytest.mark.parametrize("bc", [[3], [3, 5]], ids=str)
+def test_a_tournament_of_a_release_that_broke_ties_by_rounding_opens(tmp_path, monkeypatch, bc):
     db, asked = tmp_path / "t.db", TYING | {"bc": bc}
     with pytest.MonkeyPatch.context() as patch:
         round_otherwise(patch)
-        patch.setattr(standings, "chosen", lambda peaks: peaks >= np.sort(peaks)[-32])
-        then = evolve(TIED, db=db, **asked)[0]
-    standings._peaks.clear()
-    now, again, afresh = open_run(db).result(), evolve(TIED, db=db, **asked)[0], evolve(TIED, **asked)[0]
-    now = now[0] if isinstance(now, Grid) else now
-    assert len(status(db)) == 2 and numbers(now) == numbers(again) and numbers(afresh) != numbers(then)
+        patch.setattr(standings, "chosen", standings.chosen_by_rounding)
+        cited = numbers(then := evolve(TIED, db=db, **asked)[-1])
+    with closing(sqlite3.connect(db)) as connection, connection:
+        connection.execute("UPDATE runs SET version = '0.4.0'")
+    assert numbers(evolve(TIED, db=db, **asked)[-1]) == cited != numbers(evolve(TIED, **asked)[-1])
+
+    round_otherwise(monkeypatch, by=-1e-6)
+    elsewhere = evolve(TIED, db=db, **asked)[-1]
+    assert len(status(db)) == 2
     # With several b/c, a tied behaviour may have had its runs as the leader at another, and can then stand in.
-    assert numbers(now) == numbers(then) or len(bc) > 1
-    assert (np.abs(now.abundances - then.abundances) <= then.abundances_error).all()
+    assert numbers(elsewhere) == cited or len(bc) > 1
+    assert (np.abs(elsewhere.abundances - then.abundances) <= then.abundances_error).all()
 
 
 def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
