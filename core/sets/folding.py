@@ -122,5 +122,5 @@ def _as_keys(codes: Numbers) -> Numbers:
 
 
 def _canonical_ids(families: NormRows) -> Numbers:
-    none = np.zeros(0, np.int64 if families.k <= 3 else object)
+    none = np.zeros(0, ids.id_type(families.k))
     return np.sort(np.concatenate([none, *(ids.canonical(members, families.k) for _, members in families.batches())]))

@@ -47,6 +47,10 @@ def all_orders(k: int) -> Orders:
     return Orders(old, new, cells, codes, sets.astype(np.uint8), inverted)
 
 
+def id_type(k: int) -> type:
+    return np.int64 if k <= 3 else object
+
+
 def cells(ids: Numbers, k: int) -> tuple[Bools, Ints, Ints]:
     """For each [norm, X, Y]: whether C is prescribed, the outcome of following, and that of the opposite action."""
     R, P = np.empty((len(ids), 2 * k * k), np.uint8), np.empty((len(ids), k * k), bool)

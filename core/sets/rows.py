@@ -12,6 +12,7 @@ from normscope.core.norms.letters import ACTIONS, letters
 from normscope.core.norms.norm import C, D, Norm
 from normscope.core.norms.pattern import Pattern, spell
 from normscope.core.public.theory.taxonomy import class_name
+from normscope.core.sets.ids import id_type
 
 R = TypeVar("R", bound="NormRows")
 _MEMBERS = np.array(
@@ -119,7 +120,7 @@ class NormRows:
 
     def ids(self, rows: Ints, offsets: Numbers) -> Numbers:
         """The ID of member number offsets[i] of row rows[i]. Within a row, IDs rise with the offset."""
-        k, kind = self.k, np.int64 if self.k <= 3 else object
+        k, kind = self.k, id_type(self.k)
         present, rows = np.unique(rows, return_inverse=True)
         part = self[present]
         fixed, chosen = np.zeros(len(part), kind), np.zeros(len(rows), kind)

@@ -124,7 +124,7 @@ def canonical_ids(run: NormRun, selection: Selection, keeps_g: bool = False) -> 
             f"Run {run.number} has {total:,} such norms, and with {k} reputations at most {MOST_NORMS[k]:,} can be "
             "compared. Narrow them down with --class, --second-order or --where."
         )
-    found: list[Numbers] = [np.zeros(0, np.int64 if k <= 3 else object)]
+    found: list[Numbers] = [np.zeros(0, ids.id_type(k))]
     classes: list[Ints] = [np.zeros(0, np.int32)]
     for chunk in chunks:
         for rows, members in chunk.batches():

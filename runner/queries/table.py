@@ -80,7 +80,7 @@ def _columns(chunks: list[NormRows], size: int, given: GivenNames) -> dict[str, 
     k, names = rows.k, letters(rows.k)
     class_codes, class_of_row = np.unique(rows.classes, return_inverse=True)
     of_rows = rows.columns() | {"class": class_of_row.astype(np.int16)}
-    columns: dict[str, Any] = {"id": np.empty(size, np.int64 if k <= 3 else object)}
+    columns: dict[str, Any] = {"id": np.empty(size, norm_ids.id_type(k))}
     columns |= {name: np.empty(size, values.dtype) for name, values in of_rows.items()}
     cells = np.empty((k * k, size), np.int8)
     with watching() as watcher:

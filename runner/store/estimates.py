@@ -63,7 +63,7 @@ def _encode(rows: Estimated) -> list[Any]:
 def _shared(kind: type[Estimated], columns: Sequence[Sequence[Any]], k: int) -> tuple[Any, ...]:
     """The fields of `Estimated`. Raises ValueError, KeyError or TypeError if `_encode` could not have written a row."""
     texts, classes, verdicts, cooperation, error = columns[:5]
-    numbers = np.array(list(map(int, texts)), np.int64 if k <= 3 else object)
+    numbers = np.array(list(map(int, texts)), ids.id_type(k))
     level = np.array(cooperation, float)
     if not ((numbers >= 0) & (numbers < id_limit(k)) & (level >= 0) & (level <= 1 + 1e-9)).all():
         raise ValueError("a norm's ID or its cooperation is out of range")

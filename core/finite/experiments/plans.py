@@ -291,7 +291,7 @@ def _behaviours(norms: Sequence[AnyNorm], model: AnyModel) -> Iterator[object]:
         elif model.is_public or model.passes_opinions or not isinstance(played, Norm):
             yield played
         else:
-            number = np.array([played.id], np.int64 if played.k <= 3 else object)
+            number = np.array([played.id], ids.id_type(played.k))
             keeps_g = model.start == "good" or bool(model.scores)  # more scores read as G than as B
             yield played.k, ids.canonical(number, played.k, keeps_g)[0]
 

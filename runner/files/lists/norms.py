@@ -21,6 +21,7 @@ from normscope.core.norms.library import is_library
 from normscope.core.norms.norm import LONGEST_NAME, Norm, are_bits, checked_name, id_limit
 from normscope.core.norms.notation import names_by_id
 from normscope.core.norms.stochastic import AnyNorm
+from normscope.core.sets.ids import id_type
 from normscope.runner.files.library import Kept, contents
 from normscope.runner.files.lists.columns import ParsedTable, named_column
 from normscope.runner.files.lists.fields import Notes, as_typed, check_whole_numbers, cut_off, parse_whole_number
@@ -63,7 +64,7 @@ def read_norms(path: Path, reputations: int | None = None) -> Listed:
 def as_one_list(given: list[Norm], notes: list[str]) -> Listed:
     norms, remarks = with_equal_reputations(given)
     k, names = norms[0].k, {place: norm.given_name for place, norm in enumerate(given) if norm.given_name}
-    ids = np.array([norm.id for norm in norms], np.int64 if k <= 3 else object)
+    ids = np.array([norm.id for norm in norms], id_type(k))
     return Listed(ids, np.full((len(ids), k + 1), math.nan), notes + remarks, k, names)
 
 
@@ -165,7 +166,7 @@ def _read(text: Text, reputations: int | None, most_wanted: float = math.inf) ->
     excess = np.nan_to_num(np.abs(by_norm[:, 1:].sum(axis=1) - 1))
     if text.open_end()[-1:] not in "]}" and len(ids) > 1 and excess[-1] > 2e-6 + 10 * excess[:-1].max():
         raise cut_off(text, line)  # in the middle of its last fraction
-    return Listed(np.array(ids, np.int64 if k <= 3 else object), by_norm, notes.sentences(), k, names), {}
+    return Listed(np.array(ids, id_type(k)), by_norm, notes.sentences(), k, names), {}
 
 
 def _check_mixed(path: Path, given: list[Norm]) -> None:
