@@ -55,6 +55,8 @@ class Quantity(NamedTuple):
 class Asked(Protocol):
     """What a result needs of its question. `runner/questions/question.py` says what each part means."""
 
+    given: dict[str, Any]
+
     @property
     def values(self) -> dict[str, Any]: ...
 

@@ -47,7 +47,7 @@ def all_orders(k: int) -> Orders:
     return Orders(old, new, cells, codes, sets.astype(np.uint8), inverted)
 
 
-def id_type(k: int) -> type:
+def id_type(k: int) -> type[np.int64] | type[object]:
     return np.int64 if k <= 3 else object
 
 

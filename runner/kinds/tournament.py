@@ -162,13 +162,18 @@ def stages_of(schedule: Schedule, db: Path | None) -> list[StoredTournament]:
 
 def finished_standings(db: Path, schedule: Schedule) -> Standings:
     if (standings := standings_in(db, schedule)).next_work():
-        if standings.runs_of_leaders:  # so `resume` finds nothing to do
-            raise NoResultYet(f"There is no result yet, since {db} lacks some pairs. Ask for the tournament again.")
+        check_no_pairs_lack(db, standings)
         raise NoResultYet(
             "There is no result yet, since the leaders still need their longer runs. "
             f"Unless those are under way, `{how_to_resume(db)}` does them."
         )
     return standings
+
+
+def check_no_pairs_lack(db: Path, unfinished: Standings) -> None:
+    """For a tournament whose runs are all complete, so that `resume` would find nothing to do."""
+    if unfinished.has_played_leaders:
+        raise NoResultYet(f"The tournament in {db} lacks some pairs of its leaders. Ask for it again with `evolve`.")
 
 
 def standings_in(db: Path | None, schedule: Schedule) -> Standings:

@@ -21,7 +21,7 @@ from normscope.core.norms.norm import Norm
 from normscope.runner.engine.progress import watching
 from normscope.runner.engine.run import runs_if_any
 from normscope.runner.kinds.breeding import StoredBreeding
-from normscope.runner.kinds.tournament import stages_of, standings_in
+from normscope.runner.kinds.tournament import check_no_pairs_lack, stages_of, standings_in
 from normscope.runner.questions.fields import field_named
 from normscope.runner.questions.finite import Population
 from normscope.runner.questions.running import played_on_threads
@@ -126,5 +126,6 @@ def _tournaments(breedings: Sequence[Breeding]) -> list[Schedule]:
 
 def _finished_in(db: Path, schedule: Schedule) -> Standings:
     if (standings := standings_in(db, schedule)).next_work():
+        check_no_pairs_lack(db, standings)
         raise InputError(f"The tournament in {db} is not finished. Wait for it, or give `{how_to_resume(db)}`.")
     return standings

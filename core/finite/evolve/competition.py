@@ -18,7 +18,14 @@ from normscope.core.common.errors import Caveat, InputError, callers_level
 from normscope.core.common.result import Quantity, Section, estimate, estimates
 from normscope.core.finite.estimates import jackknife
 from normscope.core.finite.evolve.groups import GroupModel, InGroups, leaders_as_json
-from normscope.core.finite.evolve.leaders import SHOWN, Leader, leaders_among, name_of_behaviour
+from normscope.core.finite.evolve.leaders import (
+    SHOWN,
+    TIED_IN_GROUPS,
+    TIED_WHEN_WELL_MIXED,
+    Leader,
+    leaders_among,
+    name_of_behaviour,
+)
 from normscope.core.finite.evolve.rates import Rates
 from normscope.core.finite.model import FREE, check_benefit, check_selection
 from normscope.core.finite.result import Simulated
@@ -112,10 +119,10 @@ class Competition(Simulated):
     @cached_property
     def leaders(self) -> tuple[Leader, ...]:
         """The most abundant norms, and then the rest in a few sums."""
-        return self.leaders_by(self._shares)
+        return self.leaders_by(self._shares, TIED_WHEN_WELL_MIXED)
 
-    def leaders_by(self, shares: Floats) -> tuple[Leader, ...]:
-        return leaders_among(self.norms, self.labels, self._behaviour, shares, self._alone, self.featured)
+    def leaders_by(self, shares: Floats, tied: float = TIED_IN_GROUPS) -> tuple[Leader, ...]:
+        return leaders_among(self.norms, self.labels, self._behaviour, shares, self._alone, self.featured, tied)
 
     def log10_matrices(self) -> Floats:
         """`log10_fixation` and its error, without keeping them."""

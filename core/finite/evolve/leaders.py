@@ -17,7 +17,8 @@ from normscope.core.norms.notation import catalogued, named
 from normscope.core.norms.stochastic import AnyNorm
 
 SHOWN = 10
-_TIED = 1e-5  # relative. Between processors, a share in groups differs by up to about 1e-6.
+# Shares tie if their relative difference is less. Those in groups differ between processors by up to about 1e-6.
+TIED_WHEN_WELL_MIXED, TIED_IN_GROUPS = 1e-10, 1e-5
 _BANDS = {"under 0.1": (-1, 0.1), "0.1 to 0.8": (0.1, 0.8), "from 0.8": (0.8, 2)}  # of the cooperation alone
 
 
@@ -38,16 +39,18 @@ class Leader:
         return f"<{self.name}: {with_error(self.share, self.share_error)}>"
 
 
-def by_falling(values: Floats) -> Ints:
+def by_falling(values: Floats, tied: float = TIED_IN_GROUPS) -> Ints:
     """The places of shares or rates, the largest first. Those that tie keep their own order.
 
     Ties are common, since many norms differ only in what hardly ever happens. Rounding would break them, and in
     another way on each processor.
     """
-    order = np.argsort(-values, kind="stable")
-    is_lower = values[order[1:]] < (1 - _TIED) * values[order[:-1]]
-    rank = np.cumsum([0, *is_lower])
-    return order[np.lexsort((order, rank))]
+    levelled, level = np.empty(len(values)), np.inf
+    for place in np.argsort(-values):
+        if values[place] < (1 - tied) * level:
+            level = values[place]
+        levelled[place] = level
+    return np.argsort(-levelled, kind="stable")
 
 
 def name_of_behaviour(norms: Sequence[AnyNorm], labels: Sequence[str], behaviour: Ints, which: int) -> str:
@@ -60,7 +63,13 @@ def name_of_behaviour(norms: Sequence[AnyNorm], labels: Sequence[str], behaviour
 
 
 def leaders_among(
-    norms: Sequence[AnyNorm], labels: Sequence[str], behaviour: Ints, shares: Floats, alone: Floats, featured: int
+    norms: Sequence[AnyNorm],
+    labels: Sequence[str],
+    behaviour: Ints,
+    shares: Floats,
+    alone: Floats,
+    featured: int,
+    tied: float,
 ) -> tuple[Leader, ...]:
     """The leading behaviours by falling share, and then the rest, summed up in bands of cooperation.
 
@@ -73,7 +82,7 @@ def leaders_among(
         members = tuple(norms[place] for place in np.flatnonzero(some[behaviour]).tolist())
         return Leader(name, members, which, float(share), float(share_error), float(level), float(level_error))
 
-    order, every = by_falling(shares[0]), np.arange(shares.shape[1])
+    order, every = by_falling(shares[0], tied), np.arange(shares.shape[1])
     is_named = np.isin(every, [*order[:SHOWN], *behaviour[:featured]])
     found = [leader(name_of_behaviour(norms, labels, behaviour, i), every == i, int(i)) for i in order[is_named[order]]]
     for band, (low, high) in _BANDS.items():

@@ -14,7 +14,7 @@ from normscope.core.finite.tournaments.schedule import LEADERS
 
 # Leaders are chosen before anybody asks for a σ or an r, so by how they fare in these and when well mixed.
 _TRIED = (GroupModel(), GroupModel(group_selection=3, group_mutation=0.01))
-_CLEARLY_AHEAD = 1.01  # times the peak of the last leader
+_CLEARLY = 1.01  # the factor by which a peak is clearly above or below that of the last leader
 
 
 def peaks_of(rates: Rates, bc: float) -> Floats:
@@ -47,9 +47,10 @@ def as_played(peaks: Floats, has_middle: Bools, has_long: Bools) -> Bools | None
     # Two that have had no middle run are both leaders, or neither is.
     _, party = connected_components(~has_middle, directed=False)
     ranked, leads = by_falling(peaks), np.zeros(len(peaks), bool)
-    for behaviour in ranked[has_long[ranked].sum(1) >= LEADERS]:
+    last = peaks[ranked[LEADERS - 1]]
+    may_lead = (has_long.sum(1) >= LEADERS) & (peaks * _CLEARLY >= last)
+    for behaviour in ranked[may_lead[ranked]]:
         wider = leads | (party == party[behaviour])
-        if wider.sum() <= LEADERS and has_long[np.ix_(wider, wider)].all():
+        if wider.sum() <= LEADERS and may_lead[wider].all() and has_long[np.ix_(wider, wider)].all():
             leads = wider
-    is_clear = peaks > _CLEARLY_AHEAD * peaks[ranked[LEADERS - 1]]
-    return leads if leads.any() and leads[is_clear].all() else None
+    return leads if leads.sum() == LEADERS and leads[peaks > _CLEARLY * last].all() else None

@@ -78,24 +78,42 @@ class Standings:
 
     def leads(self, free: Free) -> Bools:
         """Whether each behaviour is a leader: one with a large share by the short runs, well mixed or in groups."""
-        schedule = self.schedule
-        if schedule.are_all_leaders:
-            return np.ones(len(schedule.behaviours), bool)
-        if (peaks := _peaks.get((schedule, free))) is None:
-            if len(_peaks) >= _MOST_REMEMBERED:
-                _peaks.clear()
-            peaks = _peaks[schedule, free] = peaks_of(self.short_rates(free, means=1), free[0])
-        is_old = any(run.has_ties_broken_by_rounding for run in self.runs_of_leaders)
-        leads = chosen_by_rounding(peaks) if is_old else chosen(peaks)
-        if self.runs_of_leaders and np.any(lacking(leads, *(done := self._longer_done(free)))):
-            played = as_played(peaks, *done)
-            return leads if played is None else played
-        return leads
+        if self.schedule.are_all_leaders:
+            return np.ones(len(self.schedule.behaviours), bool)
+        if free not in self._leads:
+            self._leads[free] = self._found_leaders(free)
+        return self._leads[free]
+
+    @property
+    def has_played_leaders(self) -> bool:
+        return all(map(self._runs_of_leaders, self.schedule.free))
 
     @cached_property
-    def runs_of_leaders(self) -> list[Played]:
-        """Those of this very tournament that are finished."""
-        return [run for run in self.played if run.work.is_of_leaders and run.work.schedule == self.schedule]
+    def _leads(self) -> dict[Free, Bools]:
+        return {}
+
+    def _found_leaders(self, free: Free) -> Bools:
+        if (peaks := _peaks.get((self.schedule, free))) is None:
+            if len(_peaks) >= _MOST_REMEMBERED:
+                _peaks.clear()
+            peaks = _peaks[self.schedule, free] = peaks_of(self.short_rates(free, means=1), free[0])
+        runs = self._runs_of_leaders(free)
+        leads = chosen_by_rounding(peaks) if any(run.has_ties_broken_by_rounding for run in runs) else chosen(peaks)
+        if not runs or not np.any(lacking(leads, *self._longer_done(free))):
+            return leads
+        # The pairs of later tournaments would suggest leaders that this one never had.
+        then = Standings(self.schedule, self.played[: self.played.index(runs[-1]) + 1])
+        played = as_played(peaks, *then._longer_done(free))
+        return leads if played is None else played
+
+    def _runs_of_leaders(self, free: Free) -> list[Played]:
+        """Those that were played for the same behaviours at this b/c and β, whatever else was asked with it."""
+
+        def is_ours(theirs: Schedule) -> bool:
+            names = "behaviours", "model", "players", "lengths"
+            return free in theirs.free and all(getattr(theirs, name) == getattr(self.schedule, name) for name in names)
+
+        return [run for run in self.played if run.work.is_of_leaders and is_ours(run.work.schedule)]
 
     def rates(self, free: Free) -> Rates:
         """The rates at this b/c and β. Only its own leaders have longer runs, so what else was asked has no effect."""

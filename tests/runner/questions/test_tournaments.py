@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from normscope import Caveat, InputError, Norm, NormscopeError, evolve, open_run, parse_norm, resume, status
+from normscope import Caveat, InputError, Norm, NormscopeError, climb, evolve, open_run, parse_norm, resume, status
 from normscope.core.finite.tournaments import standings
 from processes import started, wait_for_a_block
 from support import cli, cli_json
@@ -103,23 +103,32 @@ def test_another_processor_gives_and_reads_the_same_tournament(tmp_path, monkeyp
     assert numbers(open_run(tmp_path / "t.db").result()) == numbers(evolve(TIED, bc=3, **TYING)) == numbers(here)
 
 
-@pytest.mark.parametrize("bc", [[3], [3, 5]], ids=str)
-def test_a_tournament_of_a_release_that_broke_ties_by_rounding_opens(tmp_path, monkeypatch, bc):
-    db, asked = tmp_path / "t.db", TYING | {"bc": bc}
+def played_by_an_old_release(db, **asked):
+    """Releases up to 0.4.0 let rounding choose among tied leaders. It gives the `numbers` at each b/c."""
     with pytest.MonkeyPatch.context() as patch:
         round_otherwise(patch)
         patch.setattr(standings, "chosen", standings.chosen_by_rounding)
-        cited = numbers(then := evolve(TIED, db=db, **asked)[-1])
+        cited = list(map(numbers, evolve(TIED, db=db, **TYING | asked)))
     with closing(sqlite3.connect(db)) as connection, connection:
         connection.execute("UPDATE runs SET version = '0.4.0'")
-    assert numbers(evolve(TIED, db=db, **asked)[-1]) == cited != numbers(evolve(TIED, **asked)[-1])
+    return cited
 
-    round_otherwise(monkeypatch, by=-1e-6)
-    elsewhere = evolve(TIED, db=db, **asked)[-1]
+
+def test_an_old_tournament_keeps_its_numbers_on_its_processor_however_it_is_asked_for(tmp_path, monkeypatch):
+    cited = played_by_an_old_release(db := tmp_path / "t.db", bc=[3, 5])
+    round_otherwise(monkeypatch)
+    assert list(map(numbers, open_run(db).result())) == cited
+    assert numbers(evolve(TIED, bc=5, db=db, **TYING)) == cited[1] != numbers(evolve(TIED, bc=5, **TYING))
     assert len(status(db)) == 2
-    # With several b/c, a tied behaviour may have had its runs as the leader at another, and can then stand in.
-    assert numbers(elsewhere) == cited or len(bc) > 1
-    assert (np.abs(elsewhere.abundances - then.abundances) <= then.abundances_error).all()
+    assert climb(against=db, bc=5, reputations=2, steps=0, sweeps=64, workers=1).best
+
+
+@pytest.mark.parametrize("leader_sweeps", [128, 1024])  # with 128, middle and long runs are the same
+def test_an_old_tournament_opens_on_another_processor(tmp_path, monkeypatch, leader_sweeps):
+    [cited] = played_by_an_old_release(db := tmp_path / "t.db", bc=[3], leader_sweeps=leader_sweeps)
+    round_otherwise(monkeypatch, by=-1e-6)
+    assert numbers(evolve(TIED, bc=3, db=db, **TYING | {"leader_sweeps": leader_sweeps})) == cited
+    assert len(status(db)) == 2
 
 
 def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
@@ -127,8 +136,10 @@ def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(standings, "chosen", lambda peaks: np.arange(len(peaks)) < 32)
         evolve(MANY, db=db, **BRIEF)
-    with pytest.raises(NormscopeError, match="Ask for the tournament again"):
+    with pytest.raises(NormscopeError, match="lacks some pairs of its leaders"):
         open_run(db).result()
+    with pytest.raises(NormscopeError, match="lacks some pairs of its leaders"):
+        climb(against=db)
     assert numbers(evolve(MANY, db=db, **BRIEF)) == numbers(open_run(db).result()) == numbers(evolve(MANY, **BRIEF))
 
 
