@@ -164,3 +164,10 @@ def test_a_climb_changes_one_cell_at_a_time_and_gains(tmp_path):
         assert last.cooperation > first.cooperation + 0.05
         assert path[-1].found.cooperation[0] == pytest.approx(last.cooperation, abs=0.02)
     assert "Choose more steps" in cli("climb", "L6", *flags, "--steps", 0).stderr
+
+
+@pytest.mark.parametrize(("players", "bc"), [(34, 5), (35, 5), (36, 3), (37, 2), (37, 3), (38, 2), (50, 5)])
+def test_rounding_never_lets_alld_win_against_itself(players, bc):
+    """At all of these but the last, its abundance can come out as 0.5000000000000001."""
+    [[first]] = ns.climb("ALLD", steps=0, players=players, bc=bc, sweeps=80, warm_up=20, workers=1)
+    assert first.found.columns()["abundance"] == pytest.approx([0.5]) and not first.found.passes.any()
