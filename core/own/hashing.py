@@ -2,7 +2,8 @@
 
 They cover the class, and all of the user's functions, classes and constants that it reaches. Libraries count only by
 name. A notebook keeps no reliable source text, so functions are read from their instructions. Comments, docstrings and
-file names then play no part, but the version of Python does.
+file names then play no part, but the version of Python does. Floats count with about ten digits, since the last ones
+of a computed constant depend on the processor.
 """
 
 import dis
@@ -82,7 +83,9 @@ class Hashes:
 
     def _text(self, value: Any) -> str:
         """Text that is the same in every process, and changes if the value does."""
-        if value is None or value is ... or type(value) in (bool, int, float, complex, str, bytes):
+        if type(value) in (float, np.float64):
+            return repr(float(f"{value:.10g}"))
+        if value is None or value is ... or type(value) in (bool, int, complex, str, bytes):
             return repr(value)
         if id(value) in self._open:
             return f"again {self._open.index(id(value))}"
@@ -99,7 +102,7 @@ class Hashes:
         if isinstance(value, set | frozenset):
             return sorted(map(self._text, value))
         if isinstance(value, np.ndarray) and value.dtype != object:
-            return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+            return [str(value.dtype), value.shape, hashlib.sha256(_rounded(value).tobytes()).hexdigest()]
         if isinstance(value, AnyNorm):
             return [value.full_id]
         if isinstance(value, ModuleType):
@@ -179,6 +182,13 @@ class Hashes:
 def differing(first: Mapping[str, str], second: Mapping[str, str]) -> list[str]:
     """The names of the parts whose hashes are not the same."""
     return [name for name in sorted({*first, *second}) if first.get(name) != second.get(name)]
+
+
+def _rounded(array: Any) -> Any:
+    if array.dtype != np.float64:
+        return array
+    fractions, exponents = np.frexp(array)
+    return np.ldexp(np.rint(fractions * 2**32), exponents - 32)
 
 
 def _is_installed(file: str) -> bool:

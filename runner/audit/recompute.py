@@ -8,7 +8,6 @@ import numpy as np
 
 from normscope.core.common.wording import for_caller
 from normscope.runner.audit.verification import Checked, Fault, Verification, each_checked, faults_in_bookkeeping
-from normscope.runner.engine.comparing import are_same
 from normscope.runner.kinds.experiment import StoredExperiment
 from normscope.runner.queries.runs import AnyRun, provenance
 from normscope.runner.store import read
@@ -62,7 +61,7 @@ def _comes_out_as_stored(run: AnyRun, plan: Any, block: int) -> bool:
     table = run.parameters.table
     stored, _, _ = read.block(run.location, run.number, block, table)
     again, _ = pkgutil.resolve_name(run.parameters.compute)(plan, block)
-    return are_same(_in_order(again, table), _in_order(stored, table))
+    return run.parameters.agrees(_in_order(again, table), _in_order(stored, table))
 
 
 def _had_other_events(run: AnyRun) -> bool:

@@ -106,7 +106,7 @@ def _dropped_in(
     verdicts = task.funnel.decide(codes, [task.seed, block])
     again, _ = task.funnel.results(codes, classes, verdicts, [task.seed, block], task.keep_all)
     stored = read.block(run.db, run.number, block, search.table).results
-    if not are_same(*map(search.table.encode, (again, stored))):
+    if not are_same(search.table.encode(again), search.table.encode(stored)):
         faults.append(Fault(None, f"Block {block} gives other rows when it is computed again."))
     cases, is_early = [], verdicts.stage == SCREEN
     for kind, chosen, most in (("dropped late", ~is_early, sample), ("dropped early", is_early, 3 * sample)):

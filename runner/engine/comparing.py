@@ -1,17 +1,22 @@
-"""Whether the results of a block are those that it gave before."""
+"""Whether results or parameters are the same, as far as another processor could have rounded them otherwise."""
 
+import json
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
+
+OF_A_SOLVER = 1e-6  # the `rtol` for what iterates, as a user's model may: another processor stops at another step
 
 
-def are_same(first: Any, second: Any) -> bool:
-    """Compares nested tuples of numbers and arrays, as far as another processor could have rounded them otherwise."""
+def are_same(first: Any, second: Any, rtol: float = 1e-9) -> bool:
+    """Compares nested tuples of numbers and arrays."""
     if isinstance(first, list | tuple):
-        return isinstance(second, list | tuple) and len(first) == len(second) and all(map(are_same, first, second))
+        is_alike = isinstance(second, list | tuple) and len(first) == len(second)
+        return is_alike and all(are_same(*pair, rtol) for pair in zip(first, second, strict=True))
     if isinstance(first, dict):
         is_alike = isinstance(second, dict) and first.keys() == second.keys()
-        return is_alike and all(are_same(first[key], second[key]) for key in first)
+        return is_alike and all(are_same(first[key], second[key], rtol) for key in first)
     if isinstance(first, float) and isinstance(second, float):
         first, second = np.array(first), np.array(second)
     if not isinstance(first, np.ndarray) or not isinstance(second, np.ndarray):
@@ -20,7 +25,11 @@ def are_same(first: Any, second: Any) -> bool:
         return False
     first, second = first.ravel(), second.ravel()
     if first.dtype != np.float32:
-        return bool(np.allclose(first, second, rtol=1e-9, atol=1e-12, equal_nan=True))
+        return bool(np.allclose(first, second, rtol=rtol, atol=1e-12, equal_nan=True))
     # A tournament keeps its means in single precision, and their changes with only the upper half of those bits.
     is_halved = not (first.view(np.uint32) & 0xFFFF).any()
     return bool(np.allclose(first, second, rtol=2**-6 if is_halved else 1e-6, atol=1e-9, equal_nan=True))
+
+
+def without_last_digits(parameters: dict[str, Any]) -> str:
+    return repr(json.loads(to_json(parameters), parse_float=lambda text: f"{float(text):.12g}"))

@@ -1,10 +1,11 @@
 """Enters runs in a database, and gives them their names."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from normscope.core.common.errors import remark
+from normscope.runner.engine.comparing import without_last_digits
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.origin import checked_name
 from normscope.runner.engine.run import Run, parsed, read_runs, runs_if_any
@@ -24,6 +25,7 @@ def entered(
     kinds = [kind.as_begun(known) for kind in kinds]
     names = names_for(kinds, name, list(known.values()), writer.path)
     if new := [kind for kind in kinds if kind not in known]:
+        remark_on_rounding(new, known)
         before()
         writer.add_runs(new, parsed, origin)
         known = {run.parameters: run for run in read_runs(writer.path)}
@@ -33,6 +35,20 @@ def entered(
             remark(f"Run {run.number} was called {run.origin.name}, and is now called {names[run.parameters]}.")
         known = {run.parameters: run for run in read_runs(writer.path)}
     return [known[kind] for kind in kinds]
+
+
+def remark_on_rounding(new: Sequence[Kind], earlier: Collection[Kind]) -> None:
+    """Two such runs are described alike, so nothing else would tell why they are two."""
+    if len(new) + len(earlier) < 2:
+        return
+    seen = {without_last_digits(kind.stored()): kind for kind in earlier}
+    for kind in new:
+        if seen.setdefault(without_last_digits(kind.stored()), kind) != kind:
+            remark(
+                "Two runs differ only in the last digits of a parameter, and count as different. Values that are "
+                "computed, as by numpy.geomspace, depend on the processor. Round them before you ask."
+            )
+            return
 
 
 def names_for(kinds: Sequence[Kind], name: str | None, present: Sequence[Run[Kind]], db: Path) -> dict[Kind, str]:

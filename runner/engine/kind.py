@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, GetPydanticSchema, PrivateAttr
 
 from normscope.core.common.arrays import Ints, Tally
 from normscope.core.common.errors import InputError, NormscopeError
+from normscope.runner.engine.comparing import are_same
 from normscope.runner.store.block import ResultsTable
 from normscope.runner.store.database import Database
 
@@ -105,6 +106,10 @@ class Kind(BaseModel, ABC):
     def as_begun(self, earlier: Collection[object]) -> Self:
         """These parameters, or those of an `earlier` run to which an older version gave the same arguments."""
         return self
+
+    def agrees(self, again: Any, stored: Any) -> bool:
+        """Whether a block that was computed `again`, perhaps on another processor, confirms the stored results."""
+        return are_same(again, stored)
 
     # For a run of a user's own model, of which a database holds no code. See `kinds/own.py`.
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from normscope.core.common.arrays import Bools
 from normscope.core.common.errors import InputError, pass_over
-from normscope.runner.engine.entering import entered
+from normscope.runner.engine.entering import entered, remark_on_rounding
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.origin import origin_here
 from normscope.runner.engine.run import Run, parsed, read_runs, runs_if_any
@@ -34,6 +34,7 @@ def merge_files(db: Path, files: list[Path], time_limit: float | None = None) ->
     if not wanted:
         raise InputError("These files hold no searches yet. Give the databases that a command with --shard wrote.")
     present = runs_if_any(db)
+    remark_on_rounding(wanted, [run.parameters for run in present])
     for place, kind in enumerate(wanted):
         kind.as_begun([*wanted[:place], *(run.parameters for run in present)])  # refuses a model that has changed
     for file, runs in zip(files, sources, strict=True):

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 from normscope.core.common.errors import InputError
 from normscope.core.finite.experiments.experiment import Experiment
-from normscope.runner.engine.comparing import are_same
 from normscope.runner.engine.kind import Checked
 from normscope.runner.kinds.own import WithOwnModel
 from normscope.runner.store import read
@@ -54,7 +53,8 @@ class StoredExperiment(WithOwnModel):
     def comes_out_again(self, block: int, stored: Any) -> bool:
         from normscope.core.finite.experiments.plans import measure_block
 
-        return are_same(measure_block(self.experiment, block, most=1)[0], [min(stored, key=lambda row: row.place)])
+        again, _ = measure_block(self.experiment, block, most=1)
+        return self.agrees(again, [min(stored, key=lambda row: row.place)])
 
     @property
     def table(self) -> ResultsTable:

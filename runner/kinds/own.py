@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from normscope.core.common.errors import InputError
+from normscope.runner.engine.comparing import OF_A_SOLVER, are_same
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.run import Run, RunRefused
 from normscope.runner.store import read
@@ -37,6 +38,10 @@ class WithOwnModel(Kind):
     @property
     def lacks_code(self) -> bool:
         return self.own_model is not None and self.own_model.code is None
+
+    def agrees(self, again: Any, stored: Any) -> bool:
+        is_users = self.own_model is not None and not self.own_model.is_built_in
+        return are_same(again, stored, OF_A_SOLVER) if is_users else super().agrees(again, stored)
 
     def as_begun(self, earlier: Collection[object]) -> Self:
         """Refuses to stand beside a run that differs only in the model's code."""
@@ -74,8 +79,9 @@ class WithOwnModel(Kind):
         if not self.comes_out_again(int(done[0]), stored):
             raise RunRefused(
                 f"{self.own_model.name} no longer gives what run {run.number} of {run.db} has stored. Its code is the "
-                "same, so a file or a library that it uses has changed, or it has random numbers that are not from "
-                "rng, which normscope.check_model notices. Remove the cause, or choose another --db."
+                "same, so a file or a library that it uses has changed, or this processor rounds otherwise, or it has "
+                "random numbers that are not from rng, which normscope.check_model notices. Remove the cause, or "
+                "choose another --db."
             )
 
     def size_in_words(self, points: str) -> str:

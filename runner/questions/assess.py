@@ -122,6 +122,13 @@ class Assess(SomeNorms, _Judging["Assessment"]):
             tasks += [*_tasks_of(self._experiments(norm)), partial(_basins, self._card(norm))]
         return tasks
 
+    @staticmethod
+    def differs_by_rounding(again: Any, stored: Any) -> bool:
+        """Rounding can move a basin within its error, and change the counts in its warnings."""
+        if not (_are_basins(again) and _are_basins(stored) and len(again) == len(stored)):
+            return False
+        return all(abs(a["share"] - b["share"]) <= a["error"] + b["error"] for a, b in zip(again, stored, strict=True))
+
     def answer_from(self, found: "Found", chosen: Any) -> "Assessment":
         from normscope.core.finite.experiments.assessment import Assessment, Basin
 
@@ -135,6 +142,10 @@ class Assess(SomeNorms, _Judging["Assessment"]):
 
 def _basins(card: "Card") -> list[dict[str, Any]]:
     return list(map(asdict, card.find_basins()))
+
+
+def _are_basins(found: Any) -> bool:
+    return isinstance(found, list) and all(isinstance(one, dict) and "share" in one for one in found)
 
 
 class Improve(OneNorm, _Judging["Ranking"]):

@@ -14,7 +14,7 @@ from normscope.core.norms.notation import as_text, name_of
 from normscope.core.norms.stochastic import AnyNorm
 from normscope.core.replicator.model import USUAL_BC, MixedModel
 from normscope.core.replicator.strategies import USUAL, Strategy, strategies_of
-from normscope.runner.engine.comparing import are_same
+from normscope.runner.engine.comparing import OF_A_SOLVER, are_same
 from normscope.runner.engine.progress import duration
 from normscope.runner.questions.groups import Mechanisms, Rates
 from normscope.runner.questions.lengthy import Lengthy, Task
@@ -140,11 +140,25 @@ class FollowMixtures(OneNorm, Rates, Mechanisms, TakesModel["Dynamics"], Lengthy
     def tasks(self, chosen: Any = None) -> list[Task]:
         return [lambda: self.answer(UNWATCHED).stored()]
 
-    def comes_out_again(self, stored: Any) -> bool:
+    @staticmethod
+    def differs_by_rounding(again: Any, stored: Any) -> bool:
+        """Rounding moves the points that stand for a line, the fates of single starts, and so the basins a little."""
+
+        def firm(found: dict[str, Any]) -> dict[str, Any]:
+            places = [one | {"points": None, "basin": None} for one in found["found"]]
+            return found | {"found": places, "sample": None, "invasions": None}
+
+        if not are_same(firm(again), firm(stored), OF_A_SOLVER):
+            return False
+        leeway = again["sample"]["error"] + stored["sample"]["error"]
+        return all(abs(a["basin"] - b["basin"]) <= leeway for a, b in zip(again["found"], stored["found"], strict=True))
+
+    def tabulated(self) -> Any:
+        """The payoffs of a user's own model at some mixtures, as a run stores them."""
         from normscope.core.replicator.own_game import OwnGame, game_of
 
         game = game_of(self._judge, self._strategies, self._mixed_model)
-        return isinstance(game, OwnGame) and are_same(game.tabulated(), stored["table"])
+        return game.tabulated() if isinstance(game, OwnGame) else None
 
     def answer_from(self, found: "Found", chosen: Any) -> "Dynamics":
         from normscope.core.replicator.result import Dynamics

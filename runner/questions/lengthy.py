@@ -34,6 +34,11 @@ class Lengthy(Storable[R]):
         """Those of one point: of the first stage, or of the second if it is given what was `chosen`."""
         raise NotImplementedError
 
+    @staticmethod
+    def differs_by_rounding(again: Any, stored: Any) -> bool:
+        """Whether another processor explains why a task that was done `again` did not find quite the same."""
+        return False
+
     def choice(self, found: "Found") -> Any:
         """What the second stage is about, as plain values, from what the first has found."""
         raise NotImplementedError

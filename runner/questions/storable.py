@@ -35,6 +35,7 @@ class Storable(Running, Question[R]):
         return list(runs)
 
     def _as_they_stand(self, kinds: "Sequence[Kind]") -> "list[Run[Any] | None]":
+        from normscope.runner.engine.entering import remark_on_rounding
         from normscope.runner.engine.run import read_runs
 
         assert self.database is not None
@@ -42,6 +43,7 @@ class Storable(Running, Question[R]):
             raise InputError(f"--partial only reads what is finished. Leave out {wording.as_typed(name)}.")
         known = {run.parameters: run for run in read_runs(self.database)}
         runs = [known.get(kind.as_begun(known)) for kind in kinds]
+        remark_on_rounding([kind for kind, run in zip(kinds, runs, strict=True) if not run], known)
         if kinds and not any(runs):
             raise InputError(f"{self.database} has no run with these parameters. `normscope status` lists its runs.")
         return runs

@@ -76,7 +76,12 @@ class StoredQuestion(WithOwnModel):
 
     def comes_out_again(self, block: int, stored: Any) -> bool:
         """Only `dynamics` has such a model, and its blocks are its points."""
-        return bool(self._points[block].comes_out_again(stored[0]))
+        return super().agrees(self._points[block].tabulated(), stored[0]["table"])
+
+    def agrees(self, again: Any, stored: Any) -> bool:
+        if super().agrees(again, stored):
+            return True
+        return len(stored) == 1 and question_named(self.command).differs_by_rounding(again[0], stored[0])
 
     @property
     def _points(self) -> list[Any]:

@@ -29,7 +29,6 @@ RUNS = [
     "search",
     f"simulate L1 'Two Strikes' --each-alone {SMALL} --mu-a 0.01 --vary mu-p=0.01,0.1",
     "evolve --reputations 2 --second-order --players 8 --leader-sweeps 800",
-    "evolve tied.txt --players 6 --sweeps 64 --warm-up 10 --leader-sweeps 128 --bc 3,5",
 ]
 QUESTIONS = [
     f"search {PUBLISHED} --where 'BB:DG:B BN:DN BG:CG NB:DB:N NN:DN:B NG:CG GB:DG GN:DG GG:CG' --db published.db",
@@ -47,6 +46,7 @@ QUESTIONS = [
     "search-private --reputations 2 --second-order --players 12 --bc 3 --keep-all --db private.db",
     "verify --db private.db --sample 2",
     "dynamics L6 --bc 5 --mu 0.02",
+    "evolve tied.txt --players 6 --sweeps 64 --warm-up 10 --leader-sweeps 128 --bc 3,5",
 ]
 # They say when and where something was done.
 _IDLE = {"seconds", "db", "command", "host", "job"}
@@ -68,6 +68,7 @@ def begin(folder):
         for number, command in enumerate(RUNS):
             answer(f"{command} --shard 1/3 --db {number}-first.db")
             answer(f"{command} --shard 2/3 --db {number}-second.db")
+        answer("dynamics 'Image Scoring' --bc 5 --mu 0.02 --db line.db")  # its basins depend on rounding
         Path("answers.json").write_text(json.dumps({command: answer(command) for command in QUESTIONS}), "utf-8")
     if unused := kernels() - {
         file.name.rpartition("-")[0] for file in Cache(begin, 0, "").folder.parent.rglob("*.nbc")
@@ -94,6 +95,8 @@ def finish(ours, theirs):
             found[command] = answer(f"{command} --db {number}-mixed.db")
             answer(f"merge {number}-first.db {number}-second.db --db {number}-own.db")
             wanted[command] = answer(f"{command} --db {number}-own.db")
+    with chdir(theirs):
+        answer("verify --db line.db")
     assert found["search"]["core"] == 2_044_321
     for command in wanted:
         gaps = dict(differences(found[command], wanted[command]))
