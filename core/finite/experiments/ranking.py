@@ -109,7 +109,7 @@ class Change:
             # Many margins are equal but for terms of the order of μ, which should not decide.
             return self.is_short, *failings, -round(self.value, 2), -self.result.cooperation
         if isinstance(self.result, Simulation) and self.result.robustness:
-            return self.is_short, self.result.cooperation < self.result.robustness.min_cooperation, self.value
+            return self.is_short, not self.result.robustness.is_reached_by(self.result.cooperation), self.value
         return self.is_short, -self.value
 
     @property

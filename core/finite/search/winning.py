@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats, Ints, Tally
+from normscope.core.finite.estimates import ROUNDING
 from normscope.core.finite.evolve.arena import Arena
 from normscope.core.finite.evolve.rates import abundances_from, log_fixations
 from normscope.core.finite.model import PopulationModel
@@ -39,7 +40,6 @@ _LOGARITHMS = [_ROWS.index(name) for name in FIXATIONS]
 
 ALLD, ALLC = 0, 1  # as codes of a norm with one reputation
 _RESAMPLES = 64
-_ROUNDING = 1e-9  # A norm that never helps ties with ALLD, and rounding must not lift it above a half.
 
 
 class Screen(NamedTuple):
@@ -286,7 +286,8 @@ class WinsFunnel:
 
     def _culprit(self, values: Floats) -> Ints:
         """Why each norm does not win, or NOBODY, from its overall cooperation and its abundance."""
-        failures = [values[ABUNDANCE] <= LEAST_ABUNDANCE + _ROUNDING, values[COOPERATION] < self.level]
+        # A norm that never helps ties with ALLD, and so has just half of the abundance.
+        failures = [values[ABUNDANCE] <= LEAST_ABUNDANCE + ROUNDING, values[COOPERATION] < self.level]
         return np.select(failures, [LOW_ABUNDANCE, LOW_COOPERATION], NOBODY).astype(np.int8)
 
     def _stretched(self, warm_up: int, sweeps: int) -> tuple[int, int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from normscope.core.common.arguments import real_between
 from normscope.core.common.display import with_error
-from normscope.core.finite.estimates import CLEAR, Verdict, exceeds, is_undecided
+from normscope.core.finite.estimates import CLEAR, ROUNDING, Verdict, exceeds, is_undecided
 from normscope.core.norms.stochastic import AnyNorm
 
 
@@ -69,14 +69,22 @@ class Robustness:
         for name, value in vars(self).items():
             object.__setattr__(self, name, real_between(value, name, 0, 1))
 
+    @property
+    def most_gain(self) -> float:
+        """Even a tolerance of 0 allows for rounding, since a rival may earn exactly what a resident does."""
+        return max(self.tolerance, ROUNDING)
+
+    def is_reached_by(self, cooperation: float) -> bool:
+        return cooperation >= self.min_cooperation - ROUNDING
+
     def is_met(self, cooperation: float, rivals: Sequence[Rival]) -> bool:
         """Whether the estimates meet the conditions, however narrowly."""
-        return cooperation >= self.min_cooperation and all(rival.gain <= self.tolerance for rival in rivals)
+        return self.is_reached_by(cooperation) and all(rival.gain <= self.most_gain for rival in rivals)
 
     def close_calls(self, cooperation: float, error: float, rivals: Sequence[Rival]) -> list[str]:
         """The estimates that leave the verdict undecided, in words. There are none if it is decided."""
         names = ["its cooperation", *(f"the gain of {rival.name}" for rival in rivals)]
-        excess = np.array([self.min_cooperation - cooperation, *(rival.gain - self.tolerance for rival in rivals)])
+        excess = np.array([self.min_cooperation - cooperation, *(rival.gain - self.most_gain for rival in rivals)])
         errors = np.array([error, *(rival.gain_error for rival in rivals)])
         if not is_undecided(excess, errors):
             return []

@@ -143,11 +143,12 @@ class Simulation(Simulated):
                 f"errors of its threshold is {', and '.join(self.close_calls)}. {WHAT_ROBUST_MEANS}"
             )
         level, tolerance = self.robustness.min_cooperation, self.robustness.tolerance
-        winners = [rival.name for rival in self.rivals if rival.gain > tolerance]
+        winners = [rival.name for rival in self.rivals if rival.gain > self.robustness.most_gain]
+        is_reached = self.robustness.is_reached_by(self.cooperation)
         gain = "gain" if len(winners) > 1 else "gains"
         return (
             f"By these estimates, {self.names[0]} is {'' if self.is_robust else 'not '}robust at b/c = {self.bc:.15g}: "
-            f"its cooperation {'reaches' if self.cooperation >= level else 'is below'} {level:.15g}, and "
+            f"its cooperation {'reaches' if is_reached else 'is below'} {level:.15g}, and "
             f"{', '.join(winners) or 'no rival'} {gain} more than {tolerance:.15g}. "
             f"{WHAT_ROBUST_MEANS}"
         )

@@ -10,7 +10,19 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from normscope import InputError, analyse, assess, dynamics, evolve, improve, parse_norm, simulate
+from normscope import (
+    InputError,
+    analyse,
+    assess,
+    dynamics,
+    evolve,
+    improve,
+    parse_norm,
+    search_private,
+    simulate,
+    table,
+    verify,
+)
 from normscope.core.finite.experiments.ranking import FINALISTS
 from normscope.core.norms.neighbours import one_cell_changes
 from normscope.core.norms.stochastic import as_document
@@ -186,3 +198,18 @@ def test_all_three_verdicts_are_on_the_norm_as_the_options_change_it(tmp_path):
     file.write_text(file.read_text().replace("0.1", "1.1"))
     with pytest.raises(InputError, match=r"P\[1\]\[0\], is 1.1"):
         assess(file)
+
+
+@pytest.mark.parametrize(("players", "bc"), [(7, 4.7), (35, 2.3), (35, 3.1), (9, 5.3), (23, 6.1)])
+def test_a_rival_who_earns_the_same_does_not_gain_by_rounding(players, bc, tmp_path):
+    """Without errors everyone stays good, so ALLC does just what a follower does."""
+    asked = {"players": players, "bc": bc, "mu_p": 0, "observation": 1, "tolerance": 0, "sweeps": 1280, "workers": 1}
+    found = simulate("L3", rivals=True, **asked)
+    assert abs(found.strongest_rival.gain) < 1e-14 and found.robust_verdict == "yes" and "no rival" in found.verdict
+    run = search_private(tmp_path / "n.db", norms=["L3"], keep_all=True, **asked)
+    assert table(run, any_bc=True)["verdict"].tolist() == ["robust"] and not verify(run).faults
+
+
+def test_cooperation_that_is_exactly_at_the_level_reaches_it():
+    found = simulate("ALLC", players=35, rivals=True, mu_e=0.07, min_cooperation=0.93, sweeps=64)
+    assert "its cooperation reaches 0.93" in found.verdict
