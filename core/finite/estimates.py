@@ -24,7 +24,7 @@ Verdict: TypeAlias = Literal["yes", "no", "undecided"]
 
 FALSE_ALARMS = 0.001  # the chance that each test is meant to have of warning about a settled population
 CLEAR = 3.0  # standard errors between an estimate and its threshold, from which a verdict is decided
-ROUNDING = 1e-9  # a value that equals its threshold can come out beyond it, though by less than this
+SLACK = 1e-9  # rounding can put a value that equals its threshold beyond it, though by less than this
 _OUTLIER_SPREADS = 12.0
 _NOTABLE = 0.01  # replicates whose shares of help differ by less are in one state, for all that a reader cares
 _NOTABLE_IF_COUNTED = 0.25  # likewise for a user's own model, which may count only a few rounds
@@ -110,7 +110,7 @@ def exceeds(value: float, error: float, limit: float) -> Verdict:
     """Whether an estimate is above a limit."""
     if abs(value - limit) < CLEAR * error:
         return "undecided"
-    return "yes" if value > limit + ROUNDING else "no"
+    return "yes" if value > limit + SLACK else "no"
 
 
 def caveats(halves: Floats, name: Callable[[int], str], model: "AnyModel") -> list[str]:

@@ -127,7 +127,7 @@ class Assess(SomeNorms, _Judging["Assessment"]):
         """Rounding can move a basin within its error, and change the counts in its warnings."""
         if not (_are_basins(again) and _are_basins(stored) and len(again) == len(stored)):
             return False
-        return all(abs(a["share"] - b["share"]) <= a["error"] + b["error"] for a, b in zip(again, stored, strict=True))
+        return all(abs(a["share"] - b["share"]) <= 2 * a["error"] for a, b in zip(again, stored, strict=True))
 
     def answer_from(self, found: "Found", chosen: Any) -> "Assessment":
         from normscope.core.finite.experiments.assessment import Assessment, Basin

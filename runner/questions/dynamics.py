@@ -150,7 +150,7 @@ class FollowMixtures(OneNorm, Rates, Mechanisms, TakesModel["Dynamics"], Lengthy
 
         if not are_same(firm(again), firm(stored), OF_A_SOLVER):
             return False
-        leeway = again["sample"]["error"] + stored["sample"]["error"]
+        leeway = 2 * again["sample"]["error"]
         return all(abs(a["basin"] - b["basin"]) <= leeway for a, b in zip(again["found"], stored["found"], strict=True))
 
     def tabulated(self) -> Any:

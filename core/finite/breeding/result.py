@@ -47,6 +47,8 @@ class Newcomer:
         """From what a `Final` gives. A start keeps its name."""
         norm = norm_from(found["id"])
         figures = {key: x for name, pair in found["estimates"].items() for key, x in estimate(name, *pair).items()}
+        if abs(figures["added_cooperation"]) < 1e-7:  # the field's shares are kept in single precision
+            figures["added_cooperation"] = 0.0
         return cls(next((start for start in breeding.starts if start == norm), norm), **figures)
 
     def figure(self, name: str) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from normscope.core.finite.evolve.evolution import Evolution
 from normscope.core.finite.experiments.checking import with_norm
 from normscope.core.finite.experiments.experiment import Experiment
 from normscope.core.finite.rules import ALLD
+from normscope.core.finite.simulate.rivals import gains_from
 from normscope.core.finite.simulate.simulation import Simulation
 from normscope.core.norms.neighbours import one_cell_changes
 from normscope.core.norms.norm import Norm
@@ -50,8 +51,7 @@ class Defector(NamedTuple):
             [rival] = (rival for rival in result.rivals if rival.name == "ALLD")
             gain, error = rival.gain, rival.gain_error
         else:
-            resident, defector = result.payoffs_by_replicate.T
-            gain, error = map(float, mean_and_error(defector - resident))
+            gain, error = map(float, mean_and_error(gains_from(result.payoffs_by_replicate)))
         return cls(gain, error, exceeds(gain, error, tolerance))
 
 

@@ -200,7 +200,7 @@ class Funnel:
             trials = replace(trials, players=min(players, max(_FEWEST_PLAYERS, 2 * players // 5)))
         lengths = self._stretched(screen.warm_up), self._stretched(screen.sweeps)
         help = trials.help(codes, np.full(codes.shape[1], screen.rival), *lengths, seed, alike=False)
-        is_exploited = trials.gain(help, self.bc) > self.robustness.most_gain + screen.excess * self.margin
+        is_exploited = trials.gain(help, self.bc) > self.robustness.tolerance + screen.excess * self.margin
         is_uncooperative = help[AMONG_RESIDENTS] < self.robustness.min_cooperation - screen.shortfall
         return np.select([is_exploited, is_uncooperative], [screen.rival, RESIDENT], NOBODY)
 
@@ -259,7 +259,7 @@ class Funnel:
 
     def _excess(self, means: Floats) -> Floats:
         """By how much each estimate is on the wrong side of its threshold."""
-        thresholds = self._by_column(self.robustness.min_cooperation, self.robustness.most_gain)
+        thresholds = self._by_column(self.robustness.min_cooperation, self.robustness.tolerance)
         return np.asarray((means - thresholds) * self._by_column(-1, 1))
 
     def _by_column(self, cooperation: float, gain: float) -> Floats:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from normscope.core.common.arrays import Bools, Floats, Ints, Tally
-from normscope.core.finite.estimates import ROUNDING
+from normscope.core.finite.estimates import SLACK
 from normscope.core.finite.evolve.arena import Arena
 from normscope.core.finite.evolve.rates import abundances_from, log_fixations
 from normscope.core.finite.model import PopulationModel
@@ -287,7 +287,7 @@ class WinsFunnel:
     def _culprit(self, values: Floats) -> Ints:
         """Why each norm does not win, or NOBODY, from its overall cooperation and its abundance."""
         # A norm that never helps ties with ALLD, and so has just half of the abundance.
-        failures = [values[ABUNDANCE] <= LEAST_ABUNDANCE + ROUNDING, values[COOPERATION] < self.level]
+        failures = [values[ABUNDANCE] <= LEAST_ABUNDANCE + SLACK, values[COOPERATION] < self.level]
         return np.select(failures, [LOW_ABUNDANCE, LOW_COOPERATION], NOBODY).astype(np.int8)
 
     def _stretched(self, warm_up: int, sweeps: int) -> tuple[int, int]:

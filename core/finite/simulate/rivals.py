@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from normscope.core.common.arguments import real_between
+from normscope.core.common.arrays import Floats
 from normscope.core.common.display import with_error
-from normscope.core.finite.estimates import CLEAR, ROUNDING, Verdict, exceeds, is_undecided
+from normscope.core.finite.estimates import CLEAR, SLACK, Verdict, exceeds, is_undecided
 from normscope.core.norms.stochastic import AnyNorm
 
 
@@ -48,11 +49,19 @@ class Rival:
             action = "helps" if self.norm.tables.P[tuple(map(self.norm.letters.index, cell))] else "defects"
             who = f"A lone rival who {action} at {cell} is in that cell in {self.cell_share:.1%} of its rounds. It"
         outcome = f"{'gains' if self.gain > 0 else 'loses'} {with_error(abs(self.gain), self.gain_error)}"
+        if self.gain == self.gain_error == 0:
+            outcome = "earns just the same"
         usual = "" if math.isnan(self.resident_help) else f", where residents have {self.resident_help:.1%} of both"
         return (
             f"{who} gives help in {self.help_given:.1%} of its rounds as a donor, and gets it in "
             f"{self.help_received:.1%} of those as a recipient{usual}. So it {outcome}."
         )
+
+
+def gains_from(payoffs: Floats) -> Floats:
+    """The rival's payoff less a resident's, from the last axis. What is only rounding counts as no gain."""
+    gains = payoffs[..., 1] - payoffs[..., 0]
+    return np.where(np.abs(gains) <= 1e-14 * np.abs(payoffs).max(-1), 0.0, gains)
 
 
 RIVAL_ESTIMATES = "gain", "help_given", "help_received", "resident_help", "cell_share", "opinions", "resident_opinions"
@@ -69,22 +78,21 @@ class Robustness:
         for name, value in vars(self).items():
             object.__setattr__(self, name, real_between(value, name, 0, 1))
 
-    @property
-    def most_gain(self) -> float:
-        """Even a tolerance of 0 allows for rounding, since a rival may earn exactly what a resident does."""
-        return max(self.tolerance, ROUNDING)
+    def is_tolerated(self, gain: float) -> bool:
+        return gain <= self.tolerance + SLACK
 
     def is_reached_by(self, cooperation: float) -> bool:
-        return cooperation >= self.min_cooperation - ROUNDING
+        return cooperation >= self.min_cooperation - SLACK
 
     def is_met(self, cooperation: float, rivals: Sequence[Rival]) -> bool:
         """Whether the estimates meet the conditions, however narrowly."""
-        return self.is_reached_by(cooperation) and all(rival.gain <= self.most_gain for rival in rivals)
+        return self.is_reached_by(cooperation) and all(self.is_tolerated(rival.gain) for rival in rivals)
 
     def close_calls(self, cooperation: float, error: float, rivals: Sequence[Rival]) -> list[str]:
         """The estimates that leave the verdict undecided, in words. There are none if it is decided."""
         names = ["its cooperation", *(f"the gain of {rival.name}" for rival in rivals)]
-        excess = np.array([self.min_cooperation - cooperation, *(rival.gain - self.most_gain for rival in rivals)])
+        excess = np.array([self.min_cooperation - cooperation, *(rival.gain - self.tolerance for rival in rivals)])
+        excess -= SLACK
         errors = np.array([error, *(rival.gain_error for rival in rivals)])
         if not is_undecided(excess, errors):
             return []

@@ -29,7 +29,7 @@ from normscope.core.finite.replicates import (
 from normscope.core.finite.result import Simulated, measure_fields
 from normscope.core.finite.rules import opinion_names
 from normscope.core.finite.simulate.flows import MeasuredEdge, measured_flows
-from normscope.core.finite.simulate.rivals import RIVAL_ESTIMATES, Rival, Robustness
+from normscope.core.finite.simulate.rivals import RIVAL_ESTIMATES, Rival, Robustness, gains_from
 from normscope.core.norms.notation import name_of
 from normscope.core.norms.stochastic import AnyNorm
 
@@ -143,7 +143,7 @@ class Simulation(Simulated):
                 f"errors of its threshold is {', and '.join(self.close_calls)}. {WHAT_ROBUST_MEANS}"
             )
         level, tolerance = self.robustness.min_cooperation, self.robustness.tolerance
-        winners = [rival.name for rival in self.rivals if rival.gain > self.robustness.most_gain]
+        winners = [rival.name for rival in self.rivals if not self.robustness.is_tolerated(rival.gain)]
         is_reached = self.robustness.is_reached_by(self.cooperation)
         gain = "gain" if len(winners) > 1 else "gains"
         return (
@@ -308,7 +308,7 @@ def with_rivals(
     for place, name in list(enumerate(norms))[2:]:
         in_cell[:, place] = cells[:, place, len(letters) * letters.index(name[0]) + letters.index(name[1])]
     samples = {
-        "gain": payoffs[..., 1] - payoffs[..., 0],
+        "gain": gains_from(payoffs),
         "help_given": shares[..., 1, 0],
         "help_received": shares[..., 0, 1],
         "resident_help": shares[..., 0, 0] if result.size > 2 else np.full(own.shape[:2], np.nan),

@@ -12,7 +12,7 @@ from normscope.core.common.display import Table
 from normscope.core.common.errors import InputError
 from normscope.core.finite.estimates import caveats, frozen_in_words, jackknife
 from normscope.core.finite.evolve.competition import FIXATION_METHOD, JACKKNIFE, ROUGH, Competition, when_well_mixed
-from normscope.core.finite.evolve.leaders import table_of
+from normscope.core.finite.evolve.leaders import TIED_IN_GROUPS, table_of
 from normscope.core.finite.evolve.rates import Rates
 from normscope.core.finite.experiments.grid import ExperimentGrid, grid_of_points
 from normscope.core.finite.experiments.plans import doubts_about_labels, repeats
@@ -86,7 +86,7 @@ class Tournament(Competition):
         yield table_of(self.leaders, "abundance")
 
     def doubts_about(self, shares: Floats, where: str) -> tuple[str, ...]:
-        notable = np.flatnonzero(shares > _NOTABLE)
+        notable = np.flatnonzero(shares > _NOTABLE * (1 + TIED_IN_GROUPS))
         names = [name_of(self._standings.schedule.behaviours[place]) for place in notable]
         means = self._standings.alone()[..., notable]
         halves = means[0] - (REPLICATES - 1) * (means[1:] - means[0])  # of each replicate

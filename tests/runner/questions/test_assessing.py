@@ -200,12 +200,13 @@ def test_all_three_verdicts_are_on_the_norm_as_the_options_change_it(tmp_path):
         assess(file)
 
 
-@pytest.mark.parametrize(("players", "bc"), [(7, 4.7), (35, 2.3), (35, 3.1), (9, 5.3), (23, 6.1)])
+@pytest.mark.parametrize(("players", "bc"), [(7, 4.7), (35, 2.3), (35, 3.1), (35, 10000.1)])
 def test_a_rival_who_earns_the_same_does_not_gain_by_rounding(players, bc, tmp_path):
     """Without errors everyone stays good, so ALLC does just what a follower does."""
     asked = {"players": players, "bc": bc, "mu_p": 0, "observation": 1, "tolerance": 0, "sweeps": 1280, "workers": 1}
     found = simulate("L3", rivals=True, **asked)
-    assert abs(found.strongest_rival.gain) < 1e-14 and found.robust_verdict == "yes" and "no rival" in found.verdict
+    assert found.strongest_rival.gain == 0 and "earns just the same" in found.strongest_rival.reason
+    assert found.robust_verdict == "yes" and "no rival" in found.verdict
     run = search_private(tmp_path / "n.db", norms=["L3"], keep_all=True, **asked)
     assert table(run, any_bc=True)["verdict"].tolist() == ["robust"] and not verify(run).faults
 
@@ -213,3 +214,9 @@ def test_a_rival_who_earns_the_same_does_not_gain_by_rounding(players, bc, tmp_p
 def test_cooperation_that_is_exactly_at_the_level_reaches_it():
     found = simulate("ALLC", players=35, rivals=True, mu_e=0.07, min_cooperation=0.93, sweeps=64)
     assert "its cooperation reaches 0.93" in found.verdict
+
+
+def test_a_gain_that_is_exactly_the_tolerance_is_tolerated():
+    """ALLD saves the cost of 0.3, and a resident misses a fifth of b = 2 times that."""
+    found = simulate("ALLC", players=6, bc=2, rivals=True, mu_e=0.7, tolerance=0.42, min_cooperation=0, sweeps=64)
+    assert found.strongest_rival.gain == pytest.approx(0.42) and found.is_robust and "no rival" in found.verdict

@@ -210,3 +210,10 @@ def test_handshake_holds_its_strongest_invaders_and_takes_over_from_alld():
     result = ns.evolve(["Handshake", "L7", "ALLD"], **setting)
     assert result.norms[0].id == 72582678839 and result.own_cooperation[0] == pytest.approx(0.57, abs=0.01)
     assert np.nanmax(result.fixation[0]) < 2e-4 and result.fixation[2, 0] > 0.03
+
+
+def test_a_newcomer_that_changes_nothing_adds_nothing(saved):
+    """Without errors, everybody always helps."""
+    setting = {"players": 3, "mu_p": 0, "observation": 1, "sweeps": 64, "warm_up": 4, "workers": 1}
+    best = ns.climb("L6", against=saved("L1\nL2\nL3\n"), steps=1, **setting).best
+    assert best.cooperation == pytest.approx(1) and best.added_cooperation == 0

@@ -143,6 +143,13 @@ def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
     assert numbers(evolve(MANY, db=db, **BRIEF)) == numbers(open_run(db).result()) == numbers(evolve(MANY, **BRIEF))
 
 
+@pytest.mark.parametrize("players", [3, 5])
+def test_fifty_equal_shares_are_not_above_a_fiftieth(players, listed):
+    listed.write_text("\n".join([norm.full_id for norm in MANY if 0 < norm.P.sum() < 4][:50]))
+    found = evolve(file=listed, selection=0, **BRIEF | {"players": players})
+    assert found.abundances == pytest.approx([0.02] * 50) and not any("above 0.02" in one for one in found.warnings)
+
+
 @pytest.mark.parametrize("other", [{"seed": 1}, {"mu_e": 0.1}, {"players": 5}, {"warm_up": 11}, {"selection": 2}])
 def test_pairs_of_another_setting_are_not_taken(other, tmp_path, listed):
     listed.write_text("L1\nL3\nALLD")

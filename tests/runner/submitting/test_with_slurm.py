@@ -126,15 +126,15 @@ def test_a_grid_that_runs_into_its_time_limit(gate):
 
 def test_a_tournament_whose_first_try_is_too_short():
     command = ["--", *TOURNAMENT, "--json"]
-    first = submitted("--array", "2", "--time", "0.000001s", *command)
+    first = submitted("--array", "2", "--time", "0.001s", *command)
     assert steps(first) == [("shards", [1, 2]), ("merge", []), ("shards", [1, 2]), ("finish", [])]
     until_all_have_ended()
     assert (states(), whole()["blocks_done"]) == (["failed", "failed"], 0)
     said = cli("status").stdout
-    assert "No block was finished within the time limit of 1e-06 s" in said
+    assert "No block was finished within the time limit of 0.001 s" in said
 
     advice = shlex.split(said.partition("To carry on: ")[2])
-    again = json.loads(cli(*("10m" if word == "0.000001s" else word for word in advice[1:])).stdout)
+    again = json.loads(cli(*("10m" if word == "0.001s" else word for word in advice[1:])).stdout)
     assert steps(again) == steps(first)
     alone = cli_json(*TOURNAMENT)
     until_all_have_ended()
