@@ -18,14 +18,7 @@ from normscope.core.common.errors import Caveat, InputError, callers_level
 from normscope.core.common.result import Quantity, Section, estimate, estimates
 from normscope.core.finite.estimates import jackknife
 from normscope.core.finite.evolve.groups import GroupModel, InGroups, leaders_as_json
-from normscope.core.finite.evolve.leaders import (
-    SHOWN,
-    TIED_IN_GROUPS,
-    TIED_WHEN_WELL_MIXED,
-    Leader,
-    leaders_among,
-    name_of_behaviour,
-)
+from normscope.core.finite.evolve.leaders import SHOWN, TIED_IN_GROUPS, Leader, leaders_among, name_of_behaviour
 from normscope.core.finite.evolve.rates import Rates
 from normscope.core.finite.model import FREE, check_benefit, check_selection
 from normscope.core.finite.result import Simulated
@@ -119,7 +112,7 @@ class Competition(Simulated):
     @cached_property
     def leaders(self) -> tuple[Leader, ...]:
         """The most abundant norms, and then the rest in a few sums."""
-        return self.leaders_by(self._shares, TIED_WHEN_WELL_MIXED)
+        return self.leaders_by(self._shares, tied=0)  # these are precise, and scripts may rely on their order
 
     def leaders_by(self, shares: Floats, tied: float = TIED_IN_GROUPS) -> tuple[Leader, ...]:
         return leaders_among(self.norms, self.labels, self._behaviour, shares, self._alone, self.featured, tied)

@@ -17,8 +17,7 @@ from normscope.core.norms.notation import catalogued, named
 from normscope.core.norms.stochastic import AnyNorm
 
 SHOWN = 10
-# Shares tie if their relative difference is less. Those in groups differ between processors by up to about 1e-6.
-TIED_WHEN_WELL_MIXED, TIED_IN_GROUPS = 1e-10, 1e-5
+TIED_IN_GROUPS = 1e-5  # relative. Between processors, a share of the groups differs by up to about 1e-6.
 _BANDS = {"under 0.1": (-1, 0.1), "0.1 to 0.8": (0.1, 0.8), "from 0.8": (0.8, 2)}  # of the cooperation alone
 
 

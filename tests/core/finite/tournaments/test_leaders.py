@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from normscope.core.finite.evolve.leaders import TIED_WHEN_WELL_MIXED, by_falling
+from normscope.core.finite.evolve.leaders import by_falling
 from normscope.core.finite.tournaments.leaders import as_played, chosen
 
 # Thirty lead clearly, and two places are left for the ten from 30 to 39.
@@ -27,7 +27,7 @@ def places(leads):
 def test_ties_keep_their_order_and_small_true_differences_count():
     assert by_falling(np.array([0, 0.2, 0.2 + 1e-7, 0.5, 0.2 - 1e-7, 0, 0.20001])).tolist() == [3, 6, 1, 2, 4, 0, 5]
     assert by_falling(1 + 6e-6 * np.arange(6)).tolist() == [4, 5, 2, 3, 0, 1]  # ties do not add up
-    assert by_falling(1 + 6e-6 * np.arange(3), TIED_WHEN_WELL_MIXED).tolist() == [2, 1, 0]
+    assert by_falling(1 + 6e-6 * np.arange(3), tied=0).tolist() == [2, 1, 0]
     assert by_falling(np.array([1e-200, 2e-200])).tolist() == [1, 0]
 
 
