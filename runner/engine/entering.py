@@ -41,9 +41,9 @@ def remark_on_rounding(new: Sequence[Kind], earlier: Collection[Kind]) -> None:
     """Two such runs are described alike, so nothing else would tell why they are two."""
     if len(new) + len(earlier) < 2:
         return
-    seen = {without_last_digits(kind.stored()): kind for kind in earlier}
-    for kind in new:
-        if seen.setdefault(without_last_digits(kind.stored()), kind) != kind:
+    seen = {without_last_digits(stored): stored for stored in (kind.stored() for kind in earlier)}
+    for stored in (kind.stored() for kind in new):
+        if seen.setdefault(without_last_digits(stored), stored) != stored:
             remark(
                 "Two runs differ only in the last digits of a parameter, and count as different. Values that are "
                 "computed, as by numpy.geomspace, depend on the processor. Round them before you ask."

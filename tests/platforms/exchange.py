@@ -48,8 +48,8 @@ QUESTIONS = [
     "dynamics L6 --bc 5 --mu 0.02",
     "evolve tied.txt --players 6 --sweeps 64 --warm-up 10 --leader-sweeps 128 --bc 3,5",
 ]
-# They say when and where something was done.
-_IDLE = {"seconds", "db", "command", "host", "job"}
+# They say when and where something was done. The leaders repeat the abundances, in an order that rounding may decide.
+_IDLE = {"seconds", "db", "command", "host", "job", "leaders"}
 
 
 def answer(command):
