@@ -5,9 +5,9 @@ import os
 
 import pytest
 from filelock import FileLock
-from gate import Gate
 from hypothesis import settings
 
+from gate import Gate
 from kept_workers import keeping_workers
 from kill import contents
 from normscope import search_private

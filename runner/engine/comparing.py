@@ -1,10 +1,8 @@
-"""Whether results or parameters are the same, as far as another processor could have rounded them otherwise."""
+"""Whether results are the same, as far as another processor could have rounded them otherwise."""
 
-import json
 from typing import Any
 
 import numpy as np
-from pydantic_core import to_json
 
 OF_A_SOLVER = 1e-6  # the `rtol` for what iterates, as a user's model may: another processor stops at another step
 
@@ -29,7 +27,3 @@ def are_same(first: Any, second: Any, rtol: float = 1e-9) -> bool:
     # A tournament keeps its means in single precision, and their changes with only the upper half of those bits.
     is_halved = not (first.view(np.uint32) & 0xFFFF).any()
     return bool(np.allclose(first, second, rtol=2**-6 if is_halved else 1e-6, atol=1e-9, equal_nan=True))
-
-
-def without_last_digits(parameters: dict[str, Any]) -> str:
-    return repr(json.loads(to_json(parameters), parse_float=lambda text: f"{float(text):.12g}"))

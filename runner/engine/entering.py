@@ -1,11 +1,13 @@
 """Enters runs in a database, and gives them their names."""
 
+import json
 from collections.abc import Callable, Collection, Hashable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from pydantic_core import to_json
 
 from normscope.core.common.errors import remark
-from normscope.runner.engine.comparing import without_last_digits
 from normscope.runner.engine.kind import Kind
 from normscope.runner.engine.origin import checked_name
 from normscope.runner.engine.run import Run, parsed, read_runs, runs_if_any
@@ -41,14 +43,18 @@ def remark_on_rounding(new: Sequence[Kind], earlier: Collection[Kind]) -> None:
     """Two such runs are described alike, so nothing else would tell why they are two."""
     if len(new) + len(earlier) < 2:
         return
-    seen = {without_last_digits(stored): stored for stored in (kind.stored() for kind in earlier)}
+    seen = {_without_last_digits(stored): stored for stored in (kind.stored() for kind in earlier)}
     for stored in (kind.stored() for kind in new):
-        if seen.setdefault(without_last_digits(stored), stored) != stored:
+        if seen.setdefault(_without_last_digits(stored), stored) != stored:
             remark(
                 "Two runs differ only in the last digits of a parameter, and count as different. Values that are "
                 "computed, as by numpy.geomspace, depend on the processor. Round them before you ask."
             )
             return
+
+
+def _without_last_digits(parameters: dict[str, Any]) -> str:
+    return repr(json.loads(to_json(parameters), parse_float=lambda text: f"{float(text):.12g}"))
 
 
 def names_for(kinds: Sequence[Kind], name: str | None, present: Sequence[Run[Kind]], db: Path) -> dict[Kind, str]:

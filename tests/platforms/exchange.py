@@ -48,8 +48,9 @@ QUESTIONS = [
     "dynamics L6 --bc 5 --mu 0.02",
     "evolve tied.txt --players 6 --sweeps 64 --warm-up 10 --leader-sweeps 128 --bc 3,5",
 ]
-# They say when and where something was done. The leaders repeat the abundances, in an order that rounding may decide.
-_IDLE = {"seconds", "db", "command", "host", "job", "leaders"}
+# They say when and where something was done.
+_IDLE = {"seconds", "db", "command", "host", "job"}
+_MAY_SWAP = re.compile(r"/leaders/\d+/name$")  # rounding orders norms of equal abundance
 
 
 def answer(command):
@@ -115,7 +116,7 @@ def differences(one, other, place=""):
     elif isinstance(one, list) and isinstance(other, list) and len(one) == len(other):
         for number, pair in enumerate(zip(one, other, strict=True)):
             yield from differences(*pair, f"{place}/{number}")
-    elif one != other:
+    elif one != other and not _MAY_SWAP.search(place):
         are_floats = isinstance(one, float) and isinstance(other, float)
         yield place, abs(one - other) / max(abs(one), abs(other), 1e-6) if are_floats else math.inf
 

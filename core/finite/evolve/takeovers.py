@@ -77,7 +77,8 @@ def ever_leading(groups: InGroups, most: int) -> list[Leader]:
     """The leaders whose course is worth a line, by their highest shares. A few norms that were given always are."""
     given = groups.of.norms[: groups.of.featured] if groups.of.featured <= _MOST_FEATURED else ()
     peaks = {leader: float(shares.max()) for leader, (shares, _) in groups.courses.items()}
-    order = [list(peaks)[place] for place in by_falling(np.array(list(peaks.values())))]
+    leaders = list(peaks)
+    order = [leaders[place] for place in by_falling(np.array(list(peaks.values())))]
     wanted = [leader for leader in order if any(norm in leader.norms for norm in given)]
     wanted += [leader for leader in order if leader not in wanted and peaks[leader] >= _VISIBLE]
     return [leader for leader in order if leader in wanted[:most]]

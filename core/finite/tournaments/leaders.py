@@ -22,14 +22,14 @@ def peaks_of(rates: Rates, bc: float) -> Floats:
     return np.asarray(np.max([rates.abundances()[0], *(course.max(0) for course in courses)], axis=0))
 
 
-def chosen(peaks: Floats) -> Bools:
-    """Whether each behaviour leads."""
-    return np.isin(np.arange(len(peaks)), by_falling(peaks)[:LEADERS])
+def chosen(peaks: Floats, by_rounding: bool = False) -> Bools:
+    """Whether each behaviour leads.
 
-
-def chosen_by_rounding(peaks: Floats) -> Bools:
-    """As releases up to 0.4.0 chose. On the processor that played them, their tournaments so keep every digit."""
-    return np.isin(np.arange(len(peaks)), np.argsort(-peaks, kind="stable")[:LEADERS])
+    Releases up to 0.4.0 broke ties `by_rounding`. On the processor that played them, their tournaments so keep every
+    digit.
+    """
+    ranked = by_falling(peaks, tied=0) if by_rounding else by_falling(peaks)
+    return np.isin(np.arange(len(peaks)), ranked[:LEADERS])
 
 
 def lacking(leads: Bools, has_middle: Bools, has_long: Bools) -> tuple[Bools, Bools]:
@@ -40,7 +40,7 @@ def lacking(leads: Bools, has_middle: Bools, has_long: Bools) -> tuple[Bools, Bo
 def as_played(peaks: Floats, has_middle: Bools, has_long: Bools) -> Bools | None:
     """Leaders whose pairs have all had their runs, and who differ from the chosen ones only in a near tie, if any do.
 
-    That is for a tournament whose leaders were `chosen_by_rounding` on another processor.
+    That is for a tournament whose leaders were chosen by rounding on another processor.
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 

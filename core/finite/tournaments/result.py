@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from normscope.core.common.arrays import Bools, Floats
+from normscope.core.common.arrays import Floats
 from normscope.core.common.display import Table
 from normscope.core.common.errors import InputError
 from normscope.core.finite.estimates import caveats, frozen_in_words, jackknife
@@ -31,7 +31,6 @@ class Tournament(Competition):
     """The result of `evolve` for many norms. Its matrices are read when they are needed, so keep its database."""
 
     _standings: Standings = field(repr=False)
-    _leads: Bools = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<Tournament at b/c = {self.bc:.15g}: {self.heading}>"
@@ -91,7 +90,8 @@ class Tournament(Competition):
         means = self._standings.alone()[..., notable]
         halves = means[0] - (REPLICATES - 1) * (means[1:] - means[0])  # of each replicate
         found = caveats(halves, lambda place: f"cooperation of {names[place]} alone", self.parameters) if names else []
-        if unlooked := [name for place, name in zip(notable, names, strict=True) if not self._leads[place]]:
+        leads = self._standings.leads((self.bc, self.selection))
+        if unlooked := [name for place, name in zip(notable, names, strict=True) if not leads[place]]:
             found.append(
                 f"{where}, {', '.join(unlooked[:5])} gained a share above {_NOTABLE:g} without being among the leaders "
                 "that had long runs. The errors allow for chance, but not for short runs that have not settled. "
@@ -112,7 +112,6 @@ def tournament_from(standings: Standings, free: Free, version: str | None = None
         selection=free[1],
         warnings=(),
         _standings=standings,
-        _leads=standings.leads(free),
         **when_well_mixed(rates),
     )
     # A space has many norms that never help, and may have mirror images. Those are meant to count in full.

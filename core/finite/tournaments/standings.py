@@ -11,7 +11,7 @@ import numpy as np
 from normscope.core.common.arrays import Bools, Floats, Ints, Numbers
 from normscope.core.finite.estimates import Sampling
 from normscope.core.finite.evolve.rates import Rates
-from normscope.core.finite.tournaments.leaders import as_played, chosen, chosen_by_rounding, lacking, peaks_of
+from normscope.core.finite.tournaments.leaders import as_played, chosen, lacking, peaks_of
 from normscope.core.finite.tournaments.schedule import REPLICATES, Free, Schedule
 from normscope.core.finite.tournaments.work import Found, Length, Part, Piece, Row, Work
 
@@ -98,7 +98,7 @@ class Standings:
                 _peaks.clear()
             peaks = _peaks[self.schedule, free] = peaks_of(self.short_rates(free, means=1), free[0])
         runs = self._runs_of_leaders(free)
-        leads = chosen_by_rounding(peaks) if any(run.has_ties_broken_by_rounding for run in runs) else chosen(peaks)
+        leads = chosen(peaks, by_rounding=any(run.has_ties_broken_by_rounding for run in runs))
         if not runs or not np.any(lacking(leads, *self._longer_done(free))):
             return leads
         # The pairs of later tournaments would suggest leaders that this one never had.

@@ -13,6 +13,7 @@ import pytest
 
 from normscope import Caveat, InputError, Norm, NormscopeError, climb, evolve, open_run, parse_norm, resume, status
 from normscope.core.finite.tournaments import standings
+from normscope.core.finite.tournaments.leaders import chosen
 from processes import started, wait_for_a_block
 from support import cli, cli_json
 
@@ -107,7 +108,7 @@ def played_by_an_old_release(db, **asked):
     """Releases up to 0.4.0 let rounding choose among tied leaders. It gives the `numbers` at each b/c."""
     with pytest.MonkeyPatch.context() as patch:
         round_otherwise(patch)
-        patch.setattr(standings, "chosen", standings.chosen_by_rounding)
+        patch.setattr(standings, "chosen", lambda peaks, **_: chosen(peaks, by_rounding=True))
         cited = list(map(numbers, evolve(TIED, db=db, **TYING | asked)))
     with closing(sqlite3.connect(db)) as connection, connection:
         connection.execute("UPDATE runs SET version = '0.4.0'")
@@ -134,7 +135,7 @@ def test_an_old_tournament_opens_on_another_processor(tmp_path, monkeypatch, lea
 def test_leaders_whose_pairs_are_not_there_are_played_again(tmp_path):
     db = tmp_path / "t.db"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(standings, "chosen", lambda peaks: np.arange(len(peaks)) < 32)
+        patch.setattr(standings, "chosen", lambda peaks, **_: np.arange(len(peaks)) < 32)
         evolve(MANY, db=db, **BRIEF)
     with pytest.raises(NormscopeError, match="lacks some pairs of its leaders"):
         open_run(db).result()
